@@ -1,0 +1,23 @@
+/* Memory that is allocated piece by piece and released at once. A failed allocation is
+ * remembered, so a constructor can ask for everything it needs and check one flag. */
+#ifndef CT_ARENA_H
+#define CT_ARENA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    struct ct_arena_block *blocks;
+    bool failed;
+} ct_arena_t; /* All zeros is an empty arena. */
+
+/* Zeroed room for `count` items, or NULL with `failed` set. Never NULL for count 0. */
+void *ct_arena_alloc(ct_arena_t *self, size_t count, size_t size);
+char *ct_arena_printf(ct_arena_t *self, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+/* Frees everything, and leaves the arena empty and usable. */
+void ct_arena_release(ct_arena_t *self);
+
+#define CT_ARENA_NEW(arena, type, count) ((type *)ct_arena_alloc((arena), (count), sizeof(type)))
+
+#endif
