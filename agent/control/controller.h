@@ -1,0 +1,81 @@
+/* A follower's control law through its whole life: it explores, learns from what it saw, and
+ * tracks with u = -Kx + T zeta + u0. It sees measurements and the observer's estimates, nothing
+ * else. Each tick:
+ *
+ *     ct_controller_measure(c, &measurement);
+ *     if (ct_controller_begin_work(c)) {
+ *         ct_controller_work(c);
+ *         ct_controller_end_work(c);
+ *     }
+ *     ct_controller_act(c, u);
+ *
+ * In real time ct_controller_work runs on another thread, while ticks go on under the gains in
+ * force. Nothing is allocated after ct_controller_new. The calls on the tick's path are short and
+ * use no BLAS. */
+#ifndef CT_CONTROLLER_H
+#define CT_CONTROLLER_H
+
+#include "gains.h"
+#include "options.h"
+#include "status.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct ct_controller ct_controller_t;
+
+typedef enum {
+    CT_PHASE_WAITING,   /* For `start`, or for the observer to settle. */
+    CT_PHASE_EXPLORING, /* Under K0. */
+    CT_PHASE_REFINING,  /* Still exploring, under a learned gain. */
+    CT_PHASE_TRACKING,
+    CT_PHASE_FAILED,
+} ct_phase_t;
+
+const char *ct_phase_name(ct_phase_t phase);
+
+typedef struct {
+    int64_t tick;    /* Increasing; it may skip. */
+    const double *x; /* Finite. */
+    bool follows;    /* x is one step of the plant after the last x, under the last u. */
+    ct_mat_t E, F;   /* The observer's estimates at this tick. */
+    const double *zeta;
+    bool informed; /* They descend from the leader, however roughly. */
+    bool settled;  /* They are informed, and the last update changed them by rounding at most. */
+} ct_measurement_t;
+
+/* Copies what it needs from `task` and `options`. `key` seeds the exploration. */
+ct_status_t ct_controller_new(const ct_task_t *task, const ct_learning_options_t *options,
+                              uint64_t key, ct_controller_t **out, ct_error_t *error);
+void ct_controller_destroy(ct_controller_t **self);
+
+void ct_controller_measure(ct_controller_t *self, const ct_measurement_t *measurement);
+/* The input for the tick just measured: finite, and within the limits. */
+void ct_controller_act(ct_controller_t *self, double *u);
+
+/* True if there is something to compute and no work is under way; its inputs are then set aside. */
+bool ct_controller_begin_work(ct_controller_t *self);
+/* The long part. It touches nothing that the other calls do. */
+void ct_controller_work(ct_controller_t *self);
+/* Puts the outcome in force. */
+void ct_controller_end_work(ct_controller_t *self);
+
+/* Fails for a cause outside the controller. The first cause stands. */
+void ct_controller_fail(ct_controller_t *self, const char *cause);
+/* The run is over: a controller that is not tracking fails, saying what it still lacked. */
+void ct_controller_conclude(ct_controller_t *self);
+/* Takes up the gains of a controller that was tracking, in place of exploring. */
+ct_status_t ct_controller_resume(ct_controller_t *self, const ct_gains_t *gains, int64_t learned_at,
+                                 ct_error_t *error);
+
+ct_phase_t ct_controller_phase(const ct_controller_t *self);
+/* Why it failed, or why its gains are doubtful; "" when all is well. */
+const char *ct_controller_message(const ct_controller_t *self);
+int64_t ct_controller_samples(const ct_controller_t *self);
+/* The first tick after exploration, or -1. */
+int64_t ct_controller_learned_at(const ct_controller_t *self);
+/* Changes only in ct_controller_end_work and ct_controller_resume, so another thread may read it
+ * between those. */
+const ct_gains_t *ct_controller_gains(const ct_controller_t *self);
+
+#endif

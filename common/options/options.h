@@ -1,0 +1,83 @@
+/* The method's settings, as plain values. The scenario reader fills them in, and the observer and
+ * the learner take them without knowing that scenarios exist. Matrices are borrowed; one that is
+ * left out has its stated default. */
+#ifndef CT_OPTIONS_H
+#define CT_OPTIONS_H
+
+#include "mat.h"
+
+#include <stdint.h>
+
+#define CT_AUTO (-1) /* For the settings marked "or auto". */
+
+enum {
+    CT_MAX_PLANT_SIZE = 512,     /* n + m */
+    CT_MAX_LEADER_STATES = 64,   /* q */
+    CT_MAX_OUTPUTS = 512,        /* p */
+    CT_MAX_REGRESSION_SIZE = 40, /* n + m + q: the regression has half its square in unknowns. */
+};
+
+typedef enum { CT_RULE_CONSENSUS, CT_RULE_FRESHEST } ct_rule_t;
+typedef enum { CT_OLD_ADVANCE, CT_OLD_HOLD } ct_old_messages_t;
+
+typedef struct {
+    ct_rule_t rule;
+    ct_old_messages_t old_messages; /* Holding is the naive baseline, for experiments. */
+    double mu;                      /* Or auto: 1 / the sum of the weights heard. */
+    int64_t stale_after;            /* Ticks of silence after which a neighbour is left out. */
+    ct_mat_t E0, F0, zeta0;         /* The first estimates; default 0. */
+} ct_observer_options_t;
+
+typedef enum { CT_ALGORITHM_SPI, CT_ALGORITHM_Q_LEARNING } ct_algorithm_t;
+typedef enum { CT_EVALUATION_FACTORED, CT_EVALUATION_REGRESSION } ct_evaluation_t;
+typedef enum { CT_STEP_SPECTRAL, CT_STEP_SCHEME1, CT_STEP_SCHEME2 } ct_step_t;
+typedef enum { CT_REGULATOR_DIRECT, CT_REGULATOR_GRADIENT } ct_regulator_method_t;
+
+/* Seeded uniform noise in [-amplitude, amplitude], independent per input; or, when frequencies
+ * are given, amplitude * (sum of sin(w t) + sum of cos(w t)). */
+typedef struct {
+    double amplitude;
+    ct_mat_t sin, cos; /* Columns of frequencies, in radians a tick. */
+} ct_exploration_options_t;
+
+typedef struct {
+    ct_algorithm_t algorithm;
+    ct_evaluation_t evaluation;
+    ct_step_t step;
+    ct_regulator_method_t regulator;
+    double step_fraction;         /* The paper's a; or auto: see ct_learning_step_fraction. */
+    double tolerance;             /* Relative change at which policy iteration stops. */
+    double beta_first, beta_step; /* The paper's list of first discounts to try. */
+    double alpha0;
+    double kappa;               /* The gradient iteration's step; or auto: 1 / rho(Omega'Omega). */
+    double regulator_tolerance; /* Change at which the gradient iteration stops. */
+    int64_t start;              /* First tick sampled; or auto: as early as is sound. */
+    int64_t samples;            /* For the final gains; or auto: as few as will do. */
+    ct_mat_t K0;                /* m x n; default 0. */
+    ct_exploration_options_t exploration;
+} ct_learning_options_t;
+
+/* All that a follower knows about its own task. It has no A and no B. */
+typedef struct {
+    int n, m, p, q;   /* States, inputs, outputs, and the leader's states. */
+    ct_mat_t C, S;    /* y = Cx + Su */
+    ct_mat_t Q, R;    /* Symmetric; Q semidefinite, R definite. */
+    ct_mat_t offset;  /* p x 1, added to the reference; default 0. */
+    ct_mat_t u_limit; /* m x 1: inputs are clipped to +-u_limit; default none. */
+    ct_mat_t x_limit; /* n x 1: a state past it ends exploration; default none. */
+} ct_task_t;
+
+ct_observer_options_t ct_observer_defaults(void);
+ct_learning_options_t ct_learning_defaults(void);
+/* The given fraction; else 0.9 for the spectral step and the paper's 0.5 for its schemes. */
+double ct_learning_step_fraction(const ct_learning_options_t *options);
+
+/* How users spell each choice: indexed by the enum, and ended by NULL. */
+extern const char *const ct_rule_names[];
+extern const char *const ct_old_messages_names[];
+extern const char *const ct_algorithm_names[];
+extern const char *const ct_evaluation_names[];
+extern const char *const ct_step_names[];
+extern const char *const ct_regulator_names[];
+
+#endif

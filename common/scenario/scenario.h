@@ -1,0 +1,146 @@
+/* A scenario, read and checked: defaults are merged into each agent, matrices have their final
+ * shapes, and continuous-time models are sampled. docs/scenario.md describes the file. */
+#ifndef CT_SCENARIO_H
+#define CT_SCENARIO_H
+
+#include "options.h"
+#include "status.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+#define CT_FOREVER INT64_MAX /* A tick that never comes. */
+
+enum {
+    CT_LEADER = 0,      /* The leader's index among the nodes. */
+    CT_EVERY_NODE = -1, /* In place of an index. */
+    CT_MAX_AGENTS = 10000,
+    CT_MAX_NAME = 63,
+    CT_MAX_DELAY = 1000, /* Ticks, summed over the faults on one link. */
+    CT_KEY_LENGTH = 40,  /* A CURVE key, in Z85. */
+};
+
+typedef enum { CT_MODE_LOCKSTEP, CT_MODE_REALTIME } ct_mode_t;
+typedef enum { CT_SECURITY_AUTO, CT_SECURITY_NONE, CT_SECURITY_CURVE } ct_security_t;
+
+typedef struct {
+    const char *host; /* A name or a numeric address, without brackets; NULL if not given. */
+    int port;
+} ct_address_t;
+
+/* From tick `at` on, each matrix that is given replaces the leader's. */
+typedef struct {
+    int64_t at;
+    ct_mat_t E, F, v;
+} ct_change_t;
+
+typedef struct {
+    ct_mat_t E, F, v0;
+    const ct_change_t *changes; /* By increasing tick. */
+    int change_count;
+} ct_leader_spec_t;
+
+/* A simulated plant has A; one across a socket has an endpoint. */
+typedef struct {
+    ct_mat_t A, B, x0;
+    ct_mat_t process_noise, measurement_noise; /* n x 1 standard deviations, or no matrix. */
+    const char *endpoint;
+    const char *const *command; /* The program that serves the endpoint, as argv; or NULL. */
+    const char *directory;      /* Absolute; where the command runs. */
+} ct_plant_spec_t;
+
+typedef struct {
+    ct_task_t task;
+    ct_observer_options_t observer;
+    ct_learning_options_t learning;
+    ct_plant_spec_t plant;
+} ct_agent_spec_t;
+
+typedef struct {
+    int node;
+    double weight;
+} ct_edge_t;
+
+typedef struct {
+    const char *name;
+    ct_address_t address;   /* What others dial. */
+    ct_address_t bind;      /* What the node listens on, where that differs. */
+    const char *public_key; /* Or NULL. */
+    const ct_edge_t *hears; /* In the file's order. */
+    int hears_count;
+    const int *listeners; /* The nodes that hear this one, by increasing index. */
+    int listener_count;
+    int hops;                     /* On the shortest path from the leader. */
+    const ct_agent_spec_t *agent; /* NULL for the leader, and for an agent only outlined. */
+} ct_node_spec_t;
+
+typedef enum { CT_FAULT_LINK, CT_FAULT_PARTITION, CT_FAULT_CRASH } ct_fault_kind_t;
+
+typedef struct {
+    ct_fault_kind_t kind;
+    int64_t from, until; /* Half-open. For a crash: `at` and `restart`. */
+
+    int sender, receiver; /* Link: either may be CT_EVERY_NODE. */
+    double loss;          /* The long-run fraction lost. */
+    double burst;         /* The mean length of a run of losses; 0: losses are independent. */
+    double duplicate;
+    int delay_min, delay_max;
+
+    const int *nodes; /* Partition: the group that is cut off. Crash: the one node. */
+    int node_count;
+} ct_fault_t;
+
+typedef struct {
+    const char *path; /* As the user gave it. */
+    const char *title;
+    int64_t ticks; /* Or CT_FOREVER. */
+    uint64_t seed;
+    int64_t trace_every; /* 0: no traces. */
+
+    ct_mode_t mode;
+    int64_t period_ns;
+    double timeout_s;
+    ct_security_t security;
+    const char *watch_key; /* The live page's public key, or NULL. */
+
+    int q, p;                       /* The leader's states; outputs (0 if this file cannot tell). */
+    const ct_leader_spec_t *leader; /* NULL where the file gives only the leader's size. */
+    const ct_node_spec_t *nodes;    /* The leader, then the agents in the file's order. */
+    int node_count;
+    const ct_fault_t *faults;
+    int fault_count;
+
+    const char *const *warnings; /* Whole lines, for the program to print. */
+    int warning_count;
+    ct_arena_t arena;
+} ct_scenario_t;
+
+typedef struct {
+    const char *const *sets; /* Each KEY=VALUE, applied in order. */
+    int set_count;
+    /* Whose values the caller needs: one node's name, "all", or NULL for just those present.
+     * Leaving out what is needed is an error. */
+    const char *needs;
+} ct_scenario_request_t;
+
+/* Reads a file; "-" is standard input. CT_ERR_INPUT names the file, line, column and key. */
+ct_status_t ct_scenario_load(const char *path, ct_scenario_request_t request, ct_scenario_t **out,
+                             ct_error_t *error);
+/* The same, from bytes. `path` labels errors and anchors `{file: ...}`. */
+ct_status_t ct_scenario_parse(const char *path, const void *bytes, size_t size,
+                              ct_scenario_request_t request, ct_scenario_t **out,
+                              ct_error_t *error);
+void ct_scenario_destroy(ct_scenario_t **self);
+
+/* A node's index, or -1. */
+int ct_scenario_find(const ct_scenario_t *self, const char *name);
+
+/* The first line of every scenario that cotrack writes. */
+#define CT_SCENARIO_BANNER "# Written by cotrack, with every default filled in.\n"
+
+/* Writes YAML that reads back to the same doubles and refers to no other file. With a node's
+ * index for `reader`, it holds only what that node may know: the graph, the faults, addresses,
+ * public keys, the leader's size, and the node's own values. With CT_EVERY_NODE, everything. */
+ct_status_t ct_scenario_write(const ct_scenario_t *self, int reader, FILE *file, ct_error_t *error);
+
+#endif
