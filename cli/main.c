@@ -1,0 +1,52 @@
+/* cotrack: finds the subcommand and runs it. */
+#include "command.h"
+#include "command_list.h"
+#include "log.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define DECLARE(name) extern const ct_command_t ct_##name##_command;
+#define ADDRESS(name) &ct_##name##_command,
+CT_COMMANDS(DECLARE)
+static const ct_command_t *const commands[] = {CT_COMMANDS(ADDRESS) NULL};
+
+static const char *short_name(const ct_command_t *command)
+{
+    return command->name + strlen("cotrack ");
+}
+
+static void print_usage(FILE *file)
+{
+    fputs("Usage: cotrack COMMAND ...\n\n"
+          "Cooperative optimal output tracking: followers learn their own optimal gains\n"
+          "and track a leader over a network.\n\nCommands:\n",
+          file);
+    for (int i = 0; commands[i]; i++)
+        fprintf(file, "  %-9s  %s\n", short_name(commands[i]), commands[i]->summary);
+    fputs("\n'cotrack COMMAND --help' describes one. cotrack-leader and cotrack-agent each run\n"
+          "a single node.\n",
+          file);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_usage(stderr);
+        return CT_EXIT_USAGE;
+    }
+    const char *word = argv[1];
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
+        print_usage(stdout);
+        return CT_EXIT_OK;
+    }
+    if (strcmp(word, "--version") == 0) {
+        puts("cotrack " CT_VERSION);
+        return CT_EXIT_OK;
+    }
+    for (int i = 0; commands[i]; i++)
+        if (strcmp(word, short_name(commands[i])) == 0)
+            return ct_command_main(commands[i], argc - 1, argv + 1);
+    ct_log("unknown command '%s'. Try 'cotrack --help'.", word);
+    return CT_EXIT_USAGE;
+}
