@@ -1,0 +1,30 @@
+/* What a follower drives: a plant simulated from A and B, or one across a socket. Each tick the
+ * follower measures, then applies an input. */
+#ifndef CT_PLANT_H
+#define CT_PLANT_H
+
+#include "status.h"
+
+#include <stdint.h>
+
+typedef enum {
+    CT_READING_NEXT,      /* One step after the last reading, under the last input. */
+    CT_READING_AFTER_GAP, /* Sound, but not known to follow the last one. So is the first. */
+    CT_READING_NONE,      /* Nothing new at this tick, and no input may be applied. */
+    CT_READING_FAILED,    /* The plant is of no more use; the error says why. */
+} ct_reading_t;
+
+typedef struct ct_plant ct_plant_t;
+
+/* A kind of plant puts this first in its own struct. */
+struct ct_plant {
+    /* Writes the measured state, which is finite, unless the reading is NONE or FAILED. */
+    ct_reading_t (*measure)(ct_plant_t *self, int64_t tick, double *x, ct_error_t *error);
+    /* Applies u from `tick` to the next. Follows a measurement at that tick that gave a state. */
+    void (*apply)(ct_plant_t *self, int64_t tick, const double *u);
+    void (*destroy)(ct_plant_t *self);
+    /* A simulated plant's true state, which a restart may overwrite; NULL for any other. */
+    double *state;
+};
+
+#endif
