@@ -1,0 +1,6 @@
+cotrack_module(ct_plant SOURCES plant_open.c simulated_plant.c PUBLIC ct_options)
+if(TARGET ct_scenario)
+  target_link_libraries(ct_plant PUBLIC ct_scenario)
+else()
+  target_include_directories(ct_plant PUBLIC "${PROJECT_SOURCE_DIR}/common/scenario")
+endif()

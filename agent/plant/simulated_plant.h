@@ -1,0 +1,15 @@
+/* x+ = Ax + Bu + w, measured as x + v, with w and v independent and normal. The noise at a tick is
+ * a function of the key and the tick, so a restarted plant meets the noise that it would have met.
+ * A tick allocates nothing and uses no BLAS. */
+#ifndef CT_SIMULATED_PLANT_H
+#define CT_SIMULATED_PLANT_H
+
+#include "plant.h"
+#include "scenario.h"
+
+/* `spec` must outlive the plant. A step that overflows leaves `state` as it was, and every reading
+ * after it fails. */
+ct_status_t ct_simulated_plant_new(const ct_plant_spec_t *spec, uint64_t key, ct_plant_t **out,
+                                   ct_error_t *error);
+
+#endif

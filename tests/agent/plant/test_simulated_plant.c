@@ -1,0 +1,91 @@
+#include "expect.h"
+#include "plant_open.h"
+
+static ct_error_t error;
+
+static ct_plant_t *open_plant(const ct_agent_spec_t *agent, const char *name, uint64_t seed)
+{
+    ct_node_spec_t nodes[] = {{.name = "leader"}, {.name = name, .agent = agent}};
+    ct_scenario_t scenario = {.seed = seed, .nodes = nodes, .node_count = 2};
+    ct_plant_t *plant;
+    ASSERT_OK(ct_plant_open(&scenario, 1, true, &plant, &error), error);
+    return plant;
+}
+
+Test(simulated_plant, steps_and_knows_which_readings_follow)
+{
+    ct_agent_spec_t agent = {
+        .plant = {.A = MAT(2, 2, 0, 1, -1, -0.25), .B = MAT(2, 1, 0, 1), .x0 = MAT(2, 1, 2, -2)}};
+    ct_plant_t *plant = open_plant(&agent, "a1", 1);
+    ct_mat_t x = MAT(2, 1, 0, 0);
+    cr_assert_eq(plant->measure(plant, 0, x.data, &error), CT_READING_AFTER_GAP);
+    ASSERT_MAT_NEAR(x, agent.plant.x0, 0);
+    plant->apply(plant, 0, (double[]){3});
+    cr_assert_eq(plant->measure(plant, 1, x.data, &error), CT_READING_NEXT);
+    ASSERT_MAT_NEAR(x, MAT(2, 1, -2, 1.5), 0);
+    cr_assert_eq(plant->measure(plant, 2, x.data, &error), CT_READING_AFTER_GAP);
+    ct_plant_destroy(&plant);
+}
+
+Test(simulated_plant, noises_have_their_deviations_and_are_independent)
+{
+    ct_agent_spec_t agent = {.plant = {.A = MAT(2, 2, 0),
+                                       .B = MAT(2, 1, 0),
+                                       .process_noise = MAT(2, 1, 0.5, 2),
+                                       .measurement_noise = MAT(2, 1, 3, 0)}};
+    ct_plant_t *plant = open_plant(&agent, "a1", 1);
+    enum { TICKS = 20000 };
+    double ww[2] = {0}, vv = 0, across = 0, wv = 0, x[2];
+    for (int t = 0; t < TICKS; t++) {
+        plant->measure(plant, t, x, &error);
+        cr_assert_eq(x[1], plant->state[1]);
+        double v = x[0] - plant->state[0];
+        plant->apply(plant, t, (double[]){0});
+        const double *w = plant->state;
+        ww[0] += w[0] * w[0], ww[1] += w[1] * w[1], vv += v * v;
+        across += w[0] * w[1], wv += w[0] * v;
+    }
+    /* Each bound is about five standard errors. */
+    ASSERT_NEAR(sqrt(ww[0] / TICKS), 0.5, 0.0125);
+    ASSERT_NEAR(sqrt(ww[1] / TICKS), 2, 0.05);
+    ASSERT_NEAR(sqrt(vv / TICKS), 3, 0.075);
+    ASSERT_NEAR(across / sqrt(ww[0] * ww[1]), 0, 0.035);
+    ASSERT_NEAR(wv / sqrt(ww[0] * vv), 0, 0.035);
+    ct_plant_destroy(&plant);
+}
+
+static double noise_at_tick_9(const char *name, uint64_t seed, int first_tick)
+{
+    ct_agent_spec_t agent = {
+        .plant = {.A = MAT(1, 1, 0), .B = MAT(1, 1, 0), .measurement_noise = MAT(1, 1, 1)}};
+    ct_plant_t *plant = open_plant(&agent, name, seed);
+    double x = 0;
+    for (int t = first_tick; t <= 9; t++)
+        plant->measure(plant, t, &x, &error);
+    ct_plant_destroy(&plant);
+    return x;
+}
+
+Test(simulated_plant, noise_depends_on_seed_name_and_tick_alone)
+{
+    double noise = noise_at_tick_9("a1", 1, 0);
+    cr_assert_eq(noise_at_tick_9("a1", 1, 9), noise);
+    cr_assert_neq(noise_at_tick_9("a2", 1, 0), noise);
+    cr_assert_neq(noise_at_tick_9("a1", 2, 0), noise);
+}
+
+Test(simulated_plant, overflow_fails_and_leaves_the_state_finite)
+{
+    ct_agent_spec_t agent = {
+        .plant = {.A = MAT(2, 2, 1, 0, 0, 1e200), .B = MAT(2, 1, 0), .x0 = MAT(2, 1, 1, 1)}};
+    ct_plant_t *plant = open_plant(&agent, "a1", 1);
+    double x[2];
+    for (int t = 0; t < 2; t++) {
+        cr_assert_neq(plant->measure(plant, t, x, &error), CT_READING_FAILED);
+        plant->apply(plant, t, (double[]){0});
+    }
+    cr_assert_eq(plant->measure(plant, 2, x, &error), CT_READING_FAILED);
+    ASSERT_CONTAINS(error.text, "x2 overflowed at tick 2");
+    cr_assert_eq(plant->state[1], 1e200);
+    ct_plant_destroy(&plant);
+}
