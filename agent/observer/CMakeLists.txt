@@ -1,0 +1,1 @@
+cotrack_module(ct_observer SOURCES observer.c PUBLIC ct_estimate ct_options)

@@ -1,0 +1,227 @@
+#include "observer.h"
+
+#include "duration.h"
+
+#include <assert.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A relative change this small is rounding: a few thousand units in the last place. */
+#define QUIET 1e-12
+/* One quiet update can be chance, as when E has arrived and zeta is a tick behind it. */
+enum { QUIET_UPDATES_TO_SETTLE = 2 };
+
+typedef struct {
+    double weight;
+    ct_estimate_t kept; /* Its newest message, with zeta advanced to kept.tick. */
+    int64_t sent_at;    /* That message's own tick, or -1. */
+    int64_t heard_at;
+    bool usable;
+} neighbour_t;
+
+struct ct_observer {
+    ct_observer_options_t options;
+    ct_estimate_t now, next;
+    neighbour_t *neighbours;
+    int neighbour_count;
+    bool joining, has_news;
+    int quiet_updates;
+    ct_arena_t arena;
+};
+
+ct_status_t ct_observer_new(const ct_observer_options_t *options, int q, int p,
+                            const double *weights, int neighbour_count, ct_observer_t **out,
+                            ct_error_t *error)
+{
+    assert(q <= CT_MAX_LEADER_STATES);
+    ct_observer_t *self = *out = calloc(1, sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    self->options = *options;
+    self->now = ct_estimate_new(&self->arena, q, p);
+    self->next = ct_estimate_new(&self->arena, q, p);
+    self->neighbours = CT_ARENA_NEW(&self->arena, neighbour_t, neighbour_count);
+    self->neighbour_count = neighbour_count;
+    for (int j = 0; j < neighbour_count && !self->arena.failed; j++)
+        self->neighbours[j] = (neighbour_t){
+            .weight = weights[j], .kept = ct_estimate_new(&self->arena, q, p), .sent_at = -1};
+    if (self->arena.failed) {
+        ct_observer_destroy(out);
+        return CT_FAIL_MEMORY(error);
+    }
+    if (options->E0.data)
+        ct_mat_copy(ct_estimate_E(&self->now), options->E0);
+    if (options->F0.data)
+        ct_mat_copy(ct_estimate_F(&self->now), options->F0);
+    if (options->zeta0.data)
+        ct_mat_copy(ct_estimate_zeta(&self->now), options->zeta0);
+    return CT_OK;
+}
+
+void ct_observer_destroy(ct_observer_t **self)
+{
+    if (*self)
+        ct_arena_release(&(*self)->arena);
+    free(*self);
+    *self = NULL;
+}
+
+void ct_observer_hear(ct_observer_t *self, int neighbour, const ct_estimate_t *message)
+{
+    assert(message->tick <= self->now.tick);
+    neighbour_t *from = &self->neighbours[neighbour];
+    if (message->tick <= from->sent_at)
+        return;
+    ct_estimate_copy(&from->kept, message);
+    from->sent_at = message->tick;
+    from->heard_at = self->now.tick;
+    from->usable = true;
+    self->has_news = true;
+}
+
+/* zeta <- E zeta */
+static void multiply(ct_mat_t zeta, ct_mat_t E)
+{
+    double product[CT_MAX_LEADER_STATES];
+    ct_mat_apply(product, E, zeta.data);
+    memcpy(zeta.data, product, (size_t)zeta.rows * sizeof(double));
+}
+
+/* Runs an estimate on its own E up to `tick`. False if it overflows on the way. */
+static bool advance(ct_estimate_t *estimate, int64_t tick)
+{
+    if (estimate->tick >= tick)
+        return true;
+    for (; estimate->tick < tick; estimate->tick++)
+        multiply(ct_estimate_zeta(estimate), ct_estimate_E(estimate));
+    return ct_mat_is_finite(ct_estimate_zeta(estimate));
+}
+
+static void bring_up_to_date(ct_observer_t *self)
+{
+    for (int j = 0; j < self->neighbour_count; j++) {
+        neighbour_t *from = &self->neighbours[j];
+        if (ct_observer_has_lost(self, j))
+            from->usable = false;
+        if (from->usable && self->options.old_messages == CT_OLD_ADVANCE)
+            from->usable = advance(&from->kept, self->now.tick);
+    }
+}
+
+/* The first of the neighbours with the newest origin, if that is `oldest` or later; else NULL. */
+static const ct_estimate_t *freshest(const ct_observer_t *self, int64_t oldest)
+{
+    const ct_estimate_t *best = NULL;
+    for (int j = 0; j < self->neighbour_count; j++) {
+        const neighbour_t *from = &self->neighbours[j];
+        if (from->usable && from->kept.origin >= (best ? best->origin + 1 : oldest))
+            best = &from->kept;
+    }
+    return best;
+}
+
+/* next = now + mu sum_j a_j (kept_j - now), for E, F and zeta alike. */
+static void blend(ct_observer_t *self)
+{
+    double heard = 0;
+    for (int j = 0; j < self->neighbour_count; j++)
+        if (self->neighbours[j].usable)
+            heard += self->neighbours[j].weight;
+
+    const double *now = self->now.values;
+    double *next = self->next.values;
+    int size = ct_estimate_size(self->now.q, self->now.p);
+    ct_estimate_copy(&self->next, &self->now);
+    for (int j = 0; j < self->neighbour_count; j++) {
+        const neighbour_t *from = &self->neighbours[j];
+        if (!from->usable)
+            continue;
+        double mu = self->options.mu;
+        double gain = mu == CT_AUTO ? from->weight / heard : mu * from->weight;
+        for (int i = 0; i < size; i++)
+            next[i] += gain * (from->kept.values[i] - now[i]);
+        self->next.origin = ct_max(self->next.origin, from->kept.origin);
+    }
+}
+
+static bool is_close(ct_mat_t A, ct_mat_t B)
+{
+    double size = 0, change = 0;
+    for (int i = 0; i < A.rows * A.cols; i++) {
+        double entry = fabs(A.data[i]), difference = fabs(A.data[i] - B.data[i]);
+        size = entry > size ? entry : size;
+        change = difference > change ? difference : change;
+    }
+    return change <= QUIET * size;
+}
+
+/* Silence proves nothing, so only an update with news counts as quiet. */
+static void note_correction(ct_observer_t *self)
+{
+    const ct_estimate_t *now = &self->now, *next = &self->next;
+    bool quiet = now->origin != CT_NO_ORIGIN && is_close(ct_estimate_E(next), ct_estimate_E(now)) &&
+                 is_close(ct_estimate_F(next), ct_estimate_F(now)) &&
+                 is_close(ct_estimate_zeta(next), ct_estimate_zeta(now));
+    if (!quiet)
+        self->quiet_updates = 0;
+    else if (self->has_news && self->quiet_updates < QUIET_UPDATES_TO_SETTLE)
+        self->quiet_updates++;
+    self->has_news = false;
+}
+
+bool ct_observer_step(ct_observer_t *self)
+{
+    bring_up_to_date(self);
+    ct_mat_t E = ct_estimate_E(&self->now);
+    if (self->joining || self->options.rule == CT_RULE_FRESHEST) {
+        const ct_estimate_t *best = freshest(self, ct_max(self->now.origin, 0));
+        ct_estimate_copy(&self->next, best ? best : &self->now);
+        E = ct_estimate_E(&self->next);
+        self->joining = self->joining && !best;
+    } else {
+        blend(self);
+    }
+    note_correction(self);
+    multiply(ct_estimate_zeta(&self->next), E);
+
+    int64_t tick = self->now.tick + 1;
+    bool finite = ct_estimate_is_finite(&self->next);
+    if (finite)
+        ct_estimate_copy(&self->now, &self->next);
+    self->now.tick = tick;
+    return finite;
+}
+
+void ct_observer_join(ct_observer_t *self, int64_t tick, const ct_estimate_t *saved)
+{
+    if (saved && saved->tick <= tick) {
+        ct_estimate_copy(&self->next, saved);
+        if (advance(&self->next, tick))
+            ct_estimate_copy(&self->now, &self->next);
+    }
+    self->now.tick = tick;
+    self->joining = true;
+    for (int j = 0; j < self->neighbour_count; j++)
+        self->neighbours[j].heard_at = tick;
+}
+
+bool ct_observer_is_joining(const ct_observer_t *self)
+{
+    return self->joining;
+}
+
+const ct_estimate_t *ct_observer_estimate(const ct_observer_t *self)
+{
+    return &self->now;
+}
+
+bool ct_observer_is_settled(const ct_observer_t *self)
+{
+    return self->quiet_updates >= QUIET_UPDATES_TO_SETTLE;
+}
+
+bool ct_observer_has_lost(const ct_observer_t *self, int neighbour)
+{
+    return self->now.tick - self->neighbours[neighbour].heard_at > self->options.stale_after;
+}

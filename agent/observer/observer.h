@@ -1,0 +1,43 @@
+/* A follower's estimate of the leader, from its neighbours' estimates. Under `consensus`:
+ *
+ *     E+    = E + mu sum_j a_j (E_j - E),  and F likewise
+ *     zeta+ = E (zeta + mu sum_j a_j (zeta_j - zeta))
+ *
+ * Under `freshest`, it adopts the estimate that descends from the newest leader tick. See
+ * docs/observer.md. Nothing is allocated after ct_observer_new, and no BLAS is used. */
+#ifndef CT_OBSERVER_H
+#define CT_OBSERVER_H
+
+#include "estimate.h"
+#include "options.h"
+#include "status.h"
+
+typedef struct ct_observer ct_observer_t;
+
+/* Starts at tick 0. Neighbours are numbered as `weights` is; the weights are positive. */
+ct_status_t ct_observer_new(const ct_observer_options_t *options, int q, int p,
+                            const double *weights, int neighbour_count, ct_observer_t **out,
+                            ct_error_t *error);
+void ct_observer_destroy(ct_observer_t **self);
+
+/* Keeps a neighbour's finite estimate for the present tick or an earlier one, unless the one kept
+ * is as new. The next step costs one product for each tick of its age. */
+void ct_observer_hear(ct_observer_t *self, int neighbour, const ct_estimate_t *message);
+
+/* Moves on one tick. False if the update overflowed: the values then stay as they were. */
+bool ct_observer_step(ct_observer_t *self);
+
+/* Joins a run under way, at `tick`. `saved`, unless NULL, is this observer's estimate from an
+ * earlier tick, and serves until a neighbour is heard. The first informed neighbour's estimate is
+ * then taken over whole. */
+void ct_observer_join(ct_observer_t *self, int64_t tick, const ct_estimate_t *saved);
+/* True from ct_observer_join to that takeover. Publishing meanwhile would disturb the listeners. */
+bool ct_observer_is_joining(const ct_observer_t *self);
+
+const ct_estimate_t *ct_observer_estimate(const ct_observer_t *self);
+/* The estimate descends from the leader, and the neighbours' news no longer moves it. */
+bool ct_observer_is_settled(const ct_observer_t *self);
+/* The neighbour has been silent for `stale_after` ticks. */
+bool ct_observer_has_lost(const ct_observer_t *self, int neighbour);
+
+#endif

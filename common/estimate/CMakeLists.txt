@@ -1,0 +1,1 @@
+cotrack_module(ct_estimate SOURCES estimate.c PUBLIC ct_matrix)
