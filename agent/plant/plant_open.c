@@ -2,6 +2,7 @@
 
 #include "random.h"
 #include "simulated_plant.h"
+#include "socket_plant.h"
 
 #include <assert.h>
 
@@ -10,10 +11,15 @@ ct_status_t ct_plant_open(const ct_scenario_t *scenario, int node, bool waits, c
 {
     const ct_node_spec_t *spec = &scenario->nodes[node];
     assert(spec->agent);
-    (void)waits;
-    *out = NULL;
-    if (spec->agent->plant.endpoint)
-        return CT_FAIL(error, CT_ERR_INPUT, "this build has no plants across a socket");
+    if (spec->agent->plant.endpoint) {
+        ct_socket_plant_options_t options = {.name = spec->name,
+                                             .endpoint = spec->agent->plant.endpoint,
+                                             .n = spec->agent->task.n,
+                                             .m = spec->agent->task.m,
+                                             .timeout_s = scenario->timeout_s,
+                                             .waits = waits};
+        return ct_socket_plant_new(&options, out, error);
+    }
     uint64_t key = ct_random_derive_text(scenario->seed, spec->name);
     return ct_simulated_plant_new(&spec->agent->plant, key, out, error);
 }

@@ -1,0 +1,236 @@
+#include "socket_plant.h"
+
+#include "clock.h"
+#include "log.h"
+#include "plant.pb-c.h"
+#include "plant_line.h"
+#include "signals.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define REDIAL_NS (50 * CT_MS)
+#define FIRST_RETRY_NS (500 * CT_MS) /* Doubles, so that a slow plant is not buried in retries. */
+#define REMARK_NS (2 * CT_SECOND)    /* Longer than an interpreter takes to start. */
+#define FAREWELL_NS (250 * CT_MS)    /* For the last input to arrive. */
+enum { NAP_MS = 25 };
+
+/* The one request that awaits its answer. */
+typedef struct {
+    bool open;
+    uint32_t id;
+    int64_t next_tick; /* The tick whose state the answer is; -1 if the request only reads. */
+    int64_t asked_ns, retry_at_ns, retry_ns;
+    bool remarked; /* The user has been told of the wait. */
+    size_t size;
+} request_t;
+
+typedef struct {
+    ct_plant_t plant;
+    ct_socket_plant_options_t options;
+    void *context;
+    ct_plant_line_t line;
+    int64_t dial_at_ns;
+    bool answered; /* On this line. */
+    request_t request;
+    ct_error_t failure; /* Empty until the plant has failed. */
+    uint8_t packed[];   /* The request, kept for retries. */
+} socket_plant_t;
+
+/* Replaces the request, and makes it due for sending. Without `u` it only reads. */
+static void compose(socket_plant_t *self, int64_t tick, const double *u)
+{
+    Cotrack__PlantRequest message = COTRACK__PLANT_REQUEST__INIT;
+    message.tick = (uint64_t)tick;
+    message.n_u = u ? (size_t)self->options.m : 0;
+    message.u = (double *)u;
+    request_t *request = &self->request;
+    request->size = cotrack__plant_request__pack(&message, self->packed);
+    request->id++;
+    request->next_tick = u ? tick + 1 : -1;
+    request->retry_at_ns = 0;
+    request->retry_ns = FIRST_RETRY_NS;
+}
+
+static void send_if_due(socket_plant_t *self, int64_t now_ns)
+{
+    request_t *request = &self->request;
+    if (!self->line.socket || now_ns < request->retry_at_ns)
+        return;
+    ct_plant_line_send(&self->line, request->id, self->packed, request->size);
+    request->retry_at_ns = now_ns + request->retry_ns;
+    request->retry_ns *= 2;
+}
+
+static void ask(socket_plant_t *self, int64_t tick, const double *u)
+{
+    compose(self, tick, u);
+    self->request.open = true;
+    self->request.remarked = false;
+    self->request.asked_ns = ct_clock_ns();
+    send_if_due(self, self->request.asked_ns);
+}
+
+/* Replaces a line that has dropped, and sends the request if it is due. */
+static ct_status_t tend_line(socket_plant_t *self, int64_t tick, int64_t now_ns)
+{
+    if (self->line.socket && ct_plant_line_dropped(&self->line, now_ns)) {
+        if (self->answered) {
+            ct_log("lost %s's plant at %s at tick %" PRId64 "; reconnecting", self->options.name,
+                   self->options.endpoint, tick);
+            self->request.remarked = true;
+        }
+        ct_plant_line_hang_up(&self->line);
+        self->answered = false;
+        self->dial_at_ns = now_ns + REDIAL_NS;
+        compose(self, tick, NULL);
+    }
+    if (!self->line.socket && now_ns >= self->dial_at_ns)
+        CT_TRY(ct_plant_line_dial(&self->line, self->context, self->options.endpoint, now_ns,
+                                  &self->failure));
+    send_if_due(self, now_ns);
+    return CT_OK;
+}
+
+/* The error completes "the plant ...". */
+static ct_status_t check_reply(const Cotrack__PlantReply *reply, int n, ct_error_t *error)
+{
+    if (!reply)
+        return CT_FAIL(error, CT_ERR_IO, "sent something that is not a PlantReply");
+    if (*reply->error)
+        return CT_FAIL(error, CT_ERR_IO, "reported an error: %s", reply->error);
+    if (reply->n_x != (size_t)n)
+        return CT_FAIL(error, CT_ERR_IO, "sent a state of size %zu, but plant.states is %d",
+                       reply->n_x, n);
+    for (int i = 0; i < n; i++)
+        if (!isfinite(reply->x[i]))
+            return CT_FAIL(error, CT_ERR_IO, "sent a state that is not finite: x%d is %s", i + 1,
+                           isnan(reply->x[i]) ? "NaN" : "infinite");
+    return CT_OK;
+}
+
+static ct_reading_t take_reply(socket_plant_t *self, int64_t tick, double *x)
+{
+    zmq_msg_t body;
+    zmq_msg_init(&body);
+    bool arrived = self->line.socket && ct_plant_line_receive(&self->line, self->request.id, &body);
+    Cotrack__PlantReply *reply =
+        arrived ? cotrack__plant_reply__unpack(NULL, zmq_msg_size(&body), zmq_msg_data(&body))
+                : NULL;
+    zmq_msg_close(&body);
+    if (!arrived)
+        return CT_READING_NONE;
+
+    self->request.open = false;
+    self->answered = true;
+    ct_error_t problem;
+    bool sound = check_reply(reply, self->options.n, &problem) == CT_OK;
+    if (sound)
+        memcpy(x, reply->x, reply->n_x * sizeof *x);
+    cotrack__plant_reply__free_unpacked(reply, NULL);
+    if (!sound)
+        return CT_FAIL(&self->failure, CT_READING_FAILED, "at tick %" PRId64 " the plant at %s %s",
+                       tick, self->options.endpoint, problem.text);
+    if (self->request.remarked)
+        ct_log("%s's plant answered at tick %" PRId64, self->options.name, tick);
+    return tick == self->request.next_tick ? CT_READING_NEXT : CT_READING_AFTER_GAP;
+}
+
+/* One look for the answer, which does not block. */
+static ct_reading_t look(socket_plant_t *self, int64_t tick, double *x)
+{
+    /* Read first: if we are held up after this, that time must not count against the plant. */
+    int64_t now_ns = ct_clock_ns();
+    ct_reading_t reading = take_reply(self, tick, x);
+    if (reading != CT_READING_NONE)
+        return reading;
+    if (tend_line(self, tick, now_ns) != CT_OK)
+        return CT_READING_FAILED;
+
+    const ct_socket_plant_options_t *options = &self->options;
+    int64_t waited_ns = now_ns - self->request.asked_ns;
+    if (waited_ns >= ct_seconds(options->timeout_s))
+        return CT_FAIL(&self->failure, CT_READING_FAILED,
+                       "at tick %" PRId64 " the plant at %s had not answered for %g s: %s", tick,
+                       options->endpoint, options->timeout_s,
+                       self->line.socket && self->line.greeted
+                           ? "it is connected, but stuck or slower than network.timeout_s"
+                           : "no ZeroMQ REP socket is listening there");
+    if (waited_ns >= REMARK_NS && !self->request.remarked) {
+        ct_log("waiting for %s's plant at %s", options->name, options->endpoint);
+        self->request.remarked = true;
+    }
+    return CT_READING_NONE;
+}
+
+static ct_reading_t measure(ct_plant_t *plant, int64_t tick, double *x, ct_error_t *error)
+{
+    socket_plant_t *self = (socket_plant_t *)plant;
+    ct_reading_t reading = CT_READING_FAILED;
+    if (!*self->failure.text) {
+        if (!self->request.open)
+            ask(self, tick, NULL);
+        while ((reading = look(self, tick, x)) == CT_READING_NONE && self->options.waits &&
+               !ct_signal_caught())
+            ct_plant_line_wait(&self->line, NAP_MS);
+    }
+    if (reading == CT_READING_FAILED)
+        ct_error_set(error, "%s", self->failure.text);
+    return reading;
+}
+
+static void apply(ct_plant_t *plant, int64_t tick, const double *u)
+{
+    ask((socket_plant_t *)plant, tick, u);
+}
+
+/* The trace says that the last input was applied, so it gets a moment to arrive. */
+static void await_last_input(socket_plant_t *self)
+{
+    if (!self->request.open || self->request.next_tick < 0 || !self->line.socket)
+        return;
+    zmq_msg_t body;
+    zmq_msg_init(&body);
+    for (int64_t now_ns = ct_clock_ns(); now_ns < self->request.asked_ns + FAREWELL_NS;
+         now_ns = ct_clock_ns()) {
+        if (ct_plant_line_receive(&self->line, self->request.id, &body) ||
+            ct_plant_line_dropped(&self->line, now_ns))
+            break;
+        ct_plant_line_wait(&self->line, NAP_MS);
+    }
+    zmq_msg_close(&body);
+}
+
+static void destroy(ct_plant_t *plant)
+{
+    socket_plant_t *self = (socket_plant_t *)plant;
+    await_last_input(self);
+    ct_plant_line_hang_up(&self->line);
+    while (self->context && zmq_ctx_term(self->context) != 0 && zmq_errno() == EINTR)
+        continue;
+    free(self);
+}
+
+ct_status_t ct_socket_plant_new(const ct_socket_plant_options_t *options, ct_plant_t **out,
+                                ct_error_t *error)
+{
+    enum { FRAMING = 32 }; /* Two field tags, the tick and a length. */
+    *out = NULL;
+    socket_plant_t *self = calloc(1, sizeof *self + FRAMING + (size_t)options->m * sizeof(double));
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    self->plant = (ct_plant_t){.measure = measure, .apply = apply, .destroy = destroy};
+    self->options = *options;
+    self->context = zmq_ctx_new();
+    ct_status_t status = self->context ? ct_plant_line_dial(&self->line, self->context,
+                                                            options->endpoint, ct_clock_ns(), error)
+                                       : CT_FAIL(error, CT_ERR_IO, "cannot start ZeroMQ: %s",
+                                                 zmq_strerror(zmq_errno()));
+    if (status == CT_OK)
+        *out = &self->plant;
+    else
+        destroy(&self->plant);
+    return status;
+}
