@@ -1,6 +1,3 @@
-cotrack_module(ct_program SOURCES clock.c command.c log.c signals.c PUBLIC ct_base)
+cotrack_module(ct_program SOURCES clock.c command.c log.c scenario_option.c signals.c
+  PUBLIC ct_scenario)
 target_compile_definitions(ct_program PUBLIC CT_VERSION="${PROJECT_VERSION}")
-if(EXISTS "${PROJECT_SOURCE_DIR}/common/scenario/CMakeLists.txt")
-  target_sources(ct_program PRIVATE scenario_option.c)
-  target_link_libraries(ct_program PUBLIC ct_scenario)
-endif()

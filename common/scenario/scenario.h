@@ -10,6 +10,9 @@
 #include <stdio.h>
 
 #define CT_FOREVER INT64_MAX /* A tick that never comes. */
+/* A leader grows if the spectral radius of E exceeds 1 by more than this. Rounding alone moves a
+ * ramp's double eigenvalue by about 1e-8. */
+#define CT_LEADER_GROWTH_TOLERANCE 1e-6
 
 enum {
     CT_LEADER = 0,      /* The leader's index among the nodes. */
@@ -22,6 +25,10 @@ enum {
 
 typedef enum { CT_MODE_LOCKSTEP, CT_MODE_REALTIME } ct_mode_t;
 typedef enum { CT_SECURITY_AUTO, CT_SECURITY_NONE, CT_SECURITY_CURVE } ct_security_t;
+
+/* How users spell each choice: indexed by the enum, and ended by NULL. */
+extern const char *const ct_mode_names[];
+extern const char *const ct_security_names[];
 
 typedef struct {
     const char *host; /* A name or a numeric address, without brackets; NULL if not given. */
