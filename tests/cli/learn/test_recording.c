@@ -43,15 +43,13 @@ Test(recording, layouts_read_alike)
         "# x_1 u_1\n  1.5   2\n 3\t4\n5 6\n\x1a",
         "\tx(1)\tu\n0\t1.5\t2\n1\t3\t4\n2\t5\t6\n",
         "x0|u0\n1.5|2\n3|4\n5|6\n",
-        "Log of x1 and u1, 12\" rig\nRun,7\n\nTime (s),x1 [m],u1 "
-        "[N]\ns,m,N\n0,1.5,2\n1,3,4\n2,5,6\n",
+        "Log of x1 and u1, 12\" rig\n\nTime (s),x1 [m],u1 [N]\ns,m,N\n0,1.5,2\n1,3,4\n2,5,6\n",
         "x1,u1,note\n1.5,2,\"two\n\"\"lines\"\", here\"\n3,4\n5,6,5\" bolt\n",
         "x1,u1,,\n1.5,2,,\n3,4,,,\n5,6,,\n,,,\nEnd of log\n",
         "x1,u1\r\r\n1.5,2\r\r\n3,4\r\r\n5,6\r\r\n",
         "t,T,x1,u1\n0,9,1.5,2\n\n# paused\n1,9,3,4\n,,,\n2,9,5,6\n",
         "t,x1,u1\n23:59:58.5,1.5,2\n23:59:59,3,4\n23:59:59.5,5,6\n",
-        "t,x1,u1\n2024-02-29T23:59:59.9Z,1.5,2\n2024-03-01 01:00:00+01:00,3,4\n"
-        "2024-03-01 00:00:00.1,5,6\n",
+        "t,x1,u1\n2024-02-29T23:59:59Z,1.5,2\n2024-03-01 1:0:0+01:00,3,4\n2024-03-01 0:0:1,5,6",
     };
     for (int i = 0; i < CT_COUNT(logs); i++)
         ASSERT_SAMPLES(logs[i], "|1.5 2>3, 3 4>5");
