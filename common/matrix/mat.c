@@ -74,18 +74,72 @@ void ct_mat_add_scaled(ct_mat_t B, double alpha, ct_mat_t A)
             CT_AT(B, i, j) += alpha * CT_AT(A, i, j);
 }
 
+void ct_mat_symmetrize(ct_mat_t A)
+{
+    assert(A.rows == A.cols);
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < j; i++)
+            CT_AT(A, i, j) = CT_AT(A, j, i) = (CT_AT(A, i, j) + CT_AT(A, j, i)) / 2;
+}
+
+void ct_mat_scale_rows(ct_mat_t A, const double *d)
+{
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            CT_AT(A, i, j) *= d[i];
+}
+
+void ct_mat_scale_cols(ct_mat_t A, const double *d)
+{
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            CT_AT(A, i, j) *= d[j];
+}
+
+void ct_mat_divide_rows(ct_mat_t A, const double *d)
+{
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            CT_AT(A, i, j) /= d[i];
+}
+
+void ct_mat_divide_cols(ct_mat_t A, const double *d)
+{
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            CT_AT(A, i, j) /= d[j];
+}
+
+/* C = alpha AB + beta C, with A' in place of A if `transposed`. */
+static void product(ct_mat_t C, double alpha, ct_mat_t A, bool transposed, ct_mat_t B, double beta)
+{
+    assert(C.rows == (transposed ? A.cols : A.rows) && C.cols == B.cols);
+    assert(B.rows == (transposed ? A.rows : A.cols));
+    if (C.rows > 0 && B.rows > 0)
+        cblas_dgemm(CblasColMajor, transposed ? CblasTrans : CblasNoTrans, CblasNoTrans, C.rows,
+                    C.cols, B.rows, alpha, A.data, A.ld, B.data, B.ld, beta, C.data, C.ld);
+    else if (beta == 0)
+        ct_mat_fill(C, 0);
+}
+
 void ct_mat_mul(ct_mat_t C, ct_mat_t A, ct_mat_t B)
 {
-    assert(C.rows == A.rows && A.cols == B.rows && C.cols == B.cols);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, C.rows, C.cols, B.rows, 1, A.data, A.ld,
-                B.data, B.ld, 0, C.data, C.ld);
+    product(C, 1, A, false, B, 0);
 }
 
 void ct_mat_tmul(ct_mat_t C, ct_mat_t A, ct_mat_t B)
 {
-    assert(C.rows == A.cols && A.rows == B.rows && C.cols == B.cols);
-    cblas_dgemm(CblasColMajor, CblasTrans, CblasNoTrans, C.rows, C.cols, B.rows, 1, A.data, A.ld,
-                B.data, B.ld, 0, C.data, C.ld);
+    product(C, 1, A, true, B, 0);
+}
+
+void ct_mat_mul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
+{
+    product(C, alpha, A, false, B, 1);
+}
+
+void ct_mat_tmul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
+{
+    product(C, alpha, A, true, B, 1);
 }
 
 void ct_mat_apply(double *y, ct_mat_t A, const double *x)
@@ -116,6 +170,13 @@ bool ct_mat_is_finite(ct_mat_t A)
 
 double ct_mat_norm(ct_mat_t A)
 {
+    double squares = 0;
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            squares += CT_AT(A, i, j) * CT_AT(A, i, j);
+    if (squares > 1e-280 && squares < 1e280)
+        return sqrt(squares);
+    /* The squares may have left the range of a double. */
     double norm = 0;
     for (int j = 0; j < A.cols; j++)
         for (int i = 0; i < A.rows; i++)

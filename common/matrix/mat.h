@@ -29,15 +29,34 @@ static inline ct_mat_t ct_mat_view(double *data, int rows, int cols)
 
 ct_mat_t ct_mat_block(ct_mat_t A, int row, int col, int rows, int cols);
 
+static inline ct_mat_t ct_mat_rows(ct_mat_t A, int first, int count)
+{
+    return ct_mat_block(A, first, 0, count, A.cols);
+}
+
+static inline ct_mat_t ct_mat_cols(ct_mat_t A, int first, int count)
+{
+    return ct_mat_block(A, 0, first, A.rows, count);
+}
+
 void ct_mat_fill(ct_mat_t A, double value);
 void ct_mat_identity(ct_mat_t A);
 void ct_mat_copy(ct_mat_t B, ct_mat_t A);
 void ct_mat_transpose(ct_mat_t B, ct_mat_t A);
 void ct_mat_scale(ct_mat_t A, double alpha);
 void ct_mat_add_scaled(ct_mat_t B, double alpha, ct_mat_t A); /* B += alpha A */
+void ct_mat_symmetrize(ct_mat_t A);                           /* A = (A + A') / 2 */
+
+/* Multiplies or divides each row, or each column, by its entry of d. */
+void ct_mat_scale_rows(ct_mat_t A, const double *d);
+void ct_mat_scale_cols(ct_mat_t A, const double *d);
+void ct_mat_divide_rows(ct_mat_t A, const double *d);
+void ct_mat_divide_cols(ct_mat_t A, const double *d);
 
 void ct_mat_mul(ct_mat_t C, ct_mat_t A, ct_mat_t B);  /* C = AB; C overlaps neither. */
 void ct_mat_tmul(ct_mat_t C, ct_mat_t A, ct_mat_t B); /* C = A'B */
+void ct_mat_mul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B);  /* C += alpha AB */
+void ct_mat_tmul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B); /* C += alpha A'B */
 
 /* y = Ax and y += alpha Ax, for the tick's path: no BLAS, so any thread, and the same rounding on
  * every processor. y does not overlap x. */

@@ -1,0 +1,1 @@
+cotrack_module(ct_model SOURCES assumptions.c model.c PUBLIC ct_matrix)

@@ -1,0 +1,27 @@
+/* Shared by this folder's sources. */
+#ifndef CT_MODEL_PARTS_H
+#define CT_MODEL_PARTS_H
+
+#include "least_squares.h"
+#include "model.h"
+
+/* Room for several matrices of `size` rows and columns, and for calls on them. */
+static inline ct_work_t ct_model_workspace(ct_arena_t *arena, int size)
+{
+    return ct_work_new(arena, 4 * ct_work_size(size + 1));
+}
+
+/* The regulator equations as one matrix, acting on the columns of [X; U] stacked. Its rows and
+ * columns have been divided by `row_scale` and `col_scale`, so that its rank does not depend on
+ * units. */
+typedef struct {
+    ct_mat_t M;
+    double *row_scale, *col_scale;
+} ct_model_equations_t;
+
+ct_model_equations_t ct_model_equations(const ct_model_t *self, ct_mat_t E, ct_work_t *work);
+
+/* Pivots this small, in a scaled matrix, are rounding. */
+#define CT_MODEL_RANK_TOLERANCE 1e-13
+
+#endif

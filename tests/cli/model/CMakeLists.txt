@@ -1,0 +1,1 @@
+cotrack_test(test_model SOURCES test_model.c PRIVATE ct_model)

@@ -1,0 +1,76 @@
+#include "expect.h"
+#include "least_squares.h"
+#include "linalg.h"
+#include "random.h"
+
+static ct_arena_t arena;
+static ct_work_t work;
+
+static void set_up(void)
+{
+    work = ct_work_new(&arena, ct_work_size(4));
+}
+
+static void tear_down(void)
+{
+    ct_arena_release(&arena);
+}
+
+TestSuite(linalg, .init = set_up, .fini = tear_down);
+
+Test(linalg, solves_and_refuses_what_has_no_solution)
+{
+    ct_mat_t x = MAT(2, 1, 0), b = MAT(2, 1, 4, 7);
+    cr_assert_eq(ct_mat_solve(x, MAT(2, 2, 0, 2, 1, 3), b, work), CT_OK);
+    ASSERT_MAT_NEAR(x, MAT(2, 1, 1, 2), 1e-15);
+    cr_assert_eq(ct_mat_solve_spd(x, MAT(2, 2, 2, 1, 1, 3), b, work), CT_OK);
+    ASSERT_MAT_NEAR(x, MAT(2, 1, 1, 2), 1e-15);
+    cr_assert_eq(ct_mat_solve(x, MAT(2, 2, 1, 2, 2, 4), b, work), CT_ERR_NUMERIC);
+    cr_assert_eq(ct_mat_solve(x, MAT(2, 2, 1, 0, 0, NAN), b, work), CT_ERR_NUMERIC);
+    cr_assert_eq(ct_mat_solve_spd(x, MAT(2, 2, 1, 2, 2, 1), b, work), CT_ERR_NUMERIC);
+}
+
+Test(linalg, finds_eigenvalues_and_singular_values)
+{
+    ct_mat_t values = MAT(2, 1, 0);
+    cr_assert_eq(ct_mat_symmetric_eigenvalues(values.data, MAT(2, 2, 2, 1, 1, 2), work), CT_OK);
+    ASSERT_MAT_NEAR(values, MAT(2, 1, 1, 3), 1e-15);
+    cr_assert_eq(ct_mat_singular_values(values.data, MAT(2, 3, 0, 3, 4, 2, 0, 0), work), CT_OK);
+    ASSERT_MAT_NEAR(values, MAT(2, 1, 5, 2), 1e-14);
+    ASSERT_NEAR(ct_mat_spectral_radius(MAT(2, 2, 3, 4, -4, 3), work), 5, 1e-14);
+    cr_assert(isnan(ct_mat_spectral_radius(MAT(1, 1, INFINITY), work)));
+}
+
+Test(linalg, definiteness_ignores_units)
+{
+    cr_assert(ct_mat_is_definite(MAT(2, 2, 1e12, 0.5, 0.5, 1e-12), 1e-9, work));
+    cr_assert_not(ct_mat_is_definite(MAT(2, 2, 1e12, 1, 1, 1e-12), 1e-9, work));
+}
+
+Test(linalg, lyapunov_solutions_satisfy_their_equation)
+{
+    for (int n = 1; n <= 40; n += 3) {
+        ct_mat_t A = ct_mat_new(&arena, n, n), W = ct_mat_new(&arena, n, n);
+        ct_mat_t P = ct_mat_new(&arena, n, n);
+        for (int i = 0; i < n * n; i++)
+            A.data[i] = 0.6 * ct_random_normal(ct_random_derive(n, i)) / sqrt(n);
+        ct_mat_identity(W);
+        work = ct_work_new(&arena, ct_work_size(n));
+        cr_assert_eq(ct_mat_lyapunov(P, A, W, work), CT_OK);
+        ct_mat_tmul_add(W, 1, A, ct_work_mul(&work, P, A));
+        ASSERT_MAT_NEAR(P, W, 1e-13 * ct_mat_norm(P));
+    }
+}
+
+Test(linalg, least_squares_takes_the_least_norm_when_short_of_rank)
+{
+    ct_lsq_t lsq;
+    ct_mat_t x = MAT(2, 1, 0), N = MAT(2, 1, 0);
+    cr_assert_eq(ct_lsq_factor(&lsq, MAT(3, 2, 3, 4, 3, 4, 0, 0), 1e-12, &work), CT_OK);
+    cr_assert_eq(lsq.rank, 1);
+    ct_lsq_solve(&lsq, x, MAT(3, 1, 20, 30, 7), work);
+    ASSERT_MAT_NEAR(x, MAT(2, 1, 3, 4), 1e-14);
+    ct_lsq_null_space(&lsq, N, work);
+    ASSERT_NEAR(3 * N.data[0] + 4 * N.data[1], 0, 1e-14);
+    ASSERT_NEAR(ct_mat_norm(N), 1, 1e-14);
+}
