@@ -57,6 +57,8 @@ void ct_controller_act(ct_controller_t *self, double *u);
 bool ct_controller_begin_work(ct_controller_t *self);
 /* The long part. It touches nothing that the other calls do. */
 void ct_controller_work(ct_controller_t *self);
+/* Whether the work just begun is a learning, and not only a new T. */
+bool ct_controller_work_learns(const ct_controller_t *self);
 /* Puts the outcome in force. */
 void ct_controller_end_work(ct_controller_t *self);
 

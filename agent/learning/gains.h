@@ -12,7 +12,32 @@ typedef struct {
     double gamma, rho; /* The discount, and rho(A - BK) as the data gives it. */
     ct_mat_t K;        /* The gain that was evaluated. */
     ct_mat_t P, H;
+    int iteration; /* From 0. A long history is thinned, so this may skip. */
 } ct_iterate_t;
+
+/* How far to trust the gains. */
+typedef struct {
+    int rank;          /* Of the samples [x; u]; n + m when full. */
+    double condition;  /* Of those samples, scaled, on the directions they span. */
+    double residual;   /* The largest share of a state that no linear plant explains. */
+    double rho;        /* rho(A - BK), as the data gives it. */
+    double gain_error; /* An estimate of |K - K*| / max(|K|, 1e-3), on the directions visited. */
+    bool instruments;  /* Noise was met with instrumental variables. */
+} ct_diagnostics_t;
+
+/* What the samples say of the plant: all that is needed to solve for T again. */
+typedef struct {
+    ct_mat_t AB;    /* n x (n + m): x+ = AB [x; u]. */
+    ct_mat_t error; /* n x (n + m): a random draw of the size of AB's error. */
+    ct_mat_t scale; /* (n + m) x 1: the relative sizes of the states and inputs. */
+} ct_fit_t;
+
+/* The course of the gradient iteration for the regulator equations. */
+typedef struct {
+    int64_t steps; /* 0 under the direct solve. */
+    /* 2 x count, thinned: a step, and the distance of [X; U] there from the direct solution. */
+    ct_mat_t errors;
+} ct_descent_t;
 
 typedef struct {
     ct_mat_t K, P;        /* No matrices until there is a gain. */
@@ -20,7 +45,15 @@ typedef struct {
     int64_t samples;
     int stabilizing_iterations, improving_iterations;
     const ct_iterate_t *history;
-    int history_count;
+    int history_count; /* For a large plant, the later iterates have no matrices. */
+    double last_gamma; /* The discount, 1 or more, that ended the stabilizing iterations. */
+    ct_diagnostics_t diagnostics;
+    ct_fit_t fit;
+    ct_descent_t descent;
+    /* Why K is doubtful, and why T is; NULL or "" when it is not. */
+    const char *doubt, *feedforward_doubt;
 } ct_gains_t;
+
+enum { CT_MAX_HISTORY = 256, CT_MAX_DESCENT_POINTS = 64 };
 
 #endif

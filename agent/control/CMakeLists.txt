@@ -1,0 +1,1 @@
+cotrack_module(ct_control SOURCES controller.c exploration.c schedule.c PUBLIC ct_learning)

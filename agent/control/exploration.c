@@ -1,0 +1,64 @@
+#include "exploration.h"
+
+#include "random.h"
+
+#include <math.h>
+
+/* The state may grow by this factor before the probe follows it, which leaves half the digits of a
+ * double to show the probe's effect. */
+static const double RUNAWAY = 1e7;
+/* The golden angle: its multiples never come near to repeating. */
+static const double PHASE_STEP = 2.399963229728653;
+
+enum { ORDINARY_STATES = 4 };
+
+void ct_exploration_init(ct_exploration_t *self, const ct_task_t *task,
+                         const ct_exploration_options_t *options, uint64_t key, ct_arena_t *arena)
+{
+    int n = task->n;
+    *self = (ct_exploration_t){.options = *options, .key = key, .n = n, .m = task->m};
+    self->options.sin = ct_mat_clone(arena, options->sin);
+    self->options.cos = ct_mat_clone(arena, options->cos);
+    self->unit = CT_ARENA_NEW(arena, double, n + task->m);
+    for (int i = 0; i < n + task->m && !arena->failed; i++)
+        self->unit[i] = sqrt(fmax(i < n ? CT_AT(task->Q, i, i) : CT_AT(task->R, i - n, i - n), 0));
+}
+
+/* Sizes are in units of cost, so that they do not depend on the user's. */
+static double amplitude(ct_exploration_t *self, const double *x)
+{
+    double size = 0, amplitude = self->options.amplitude;
+    for (int i = 0; i < self->n; i++)
+        size = fmax(size, self->unit[i] * fabs(x[i]));
+    for (int j = 0; j < self->m; j++)
+        self->ordinary = fmax(self->ordinary, self->unit[self->n + j] * amplitude);
+    if (self->seen < ORDINARY_STATES) {
+        self->ordinary = fmax(self->ordinary, size);
+        self->seen++;
+    }
+    return amplitude > 0 ? amplitude * fmax(size / (RUNAWAY * self->ordinary), 1) : 0;
+}
+
+/* The first input gets the sinusoids as given. Each other gets them with phases of its own, or the
+ * inputs could not be told apart. */
+static double sinusoids(const ct_exploration_options_t *options, int input, int64_t tick)
+{
+    int sines = options->sin.rows * options->sin.cols;
+    int cosines = options->cos.rows * options->cos.cols;
+    double sum = 0, t = (double)tick, phase = PHASE_STEP * input;
+    for (int k = 0; k < sines; k++)
+        sum += sin(options->sin.data[k] * t + phase * (k + 1));
+    for (int k = 0; k < cosines; k++)
+        sum += cos(options->cos.data[k] * t + phase * (sines + k + 1));
+    return sum;
+}
+
+void ct_exploration_probe(ct_exploration_t *self, double *probe, int64_t tick, const double *x)
+{
+    bool random = self->options.sin.rows == 0 && self->options.cos.rows == 0;
+    uint64_t key = ct_random_derive(self->key, (uint64_t)tick);
+    double size = amplitude(self, x);
+    for (int j = 0; j < self->m; j++)
+        probe[j] = size * (random ? 2 * ct_random_uniform(ct_random_derive(key, j)) - 1
+                                  : sinusoids(&self->options, j, tick));
+}

@@ -1,0 +1,23 @@
+/* The probe that is added to the input while the controller explores. */
+#ifndef CT_EXPLORATION_H
+#define CT_EXPLORATION_H
+
+#include "options.h"
+
+typedef struct {
+    ct_exploration_options_t options;
+    uint64_t key;
+    int n, m;
+    double *unit;    /* The roots of Q's diagonal, then R's. */
+    double ordinary; /* The size of the state at the start. */
+    int seen;        /* How many states that is taken from so far. */
+} ct_exploration_t;
+
+void ct_exploration_init(ct_exploration_t *self, const ct_task_t *task,
+                         const ct_exploration_options_t *options, uint64_t key, ct_arena_t *arena);
+
+/* Writes m values. They keep to the amplitude unless the state x has run so far away that they
+ * would be lost in its rounding; from there they grow with it. */
+void ct_exploration_probe(ct_exploration_t *self, double *probe, int64_t tick, const double *x);
+
+#endif

@@ -1,0 +1,160 @@
+#include "gain_store.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    SPECTRAL_HISTORY = 32,     /* The spectral step rarely takes more iterations. */
+    HISTORY_DOUBLES = 1 << 19, /* Bounds the history of a large plant, and so its result file. */
+};
+
+static void init_history(ct_gain_store_t *self, int n, int m, ct_arena_t *arena)
+{
+    int affordable = HISTORY_DOUBLES / (m * n + n * n + (n + m) * (n + m));
+    self->with_matrices = affordable < self->capacity ? affordable : self->capacity;
+    self->history = CT_ARENA_NEW(arena, ct_iterate_t, self->capacity);
+    for (int k = 0; k < self->with_matrices && !arena->failed; k++) {
+        self->history[k].K = ct_mat_new(arena, m, n);
+        self->history[k].P = ct_mat_new(arena, n, n);
+        self->history[k].H = ct_mat_new(arena, n + m, n + m);
+    }
+}
+
+void ct_gain_store_init(ct_gain_store_t *self, const ct_task_t *task,
+                        const ct_learning_options_t *options, ct_arena_t *arena)
+{
+    int n = task->n, m = task->m, q = task->q;
+    bool descends = options->regulator == CT_REGULATOR_GRADIENT;
+    *self = (ct_gain_store_t){
+        .room = {.K = ct_mat_new(arena, m, n),
+                 .P = ct_mat_new(arena, n, n),
+                 .T = ct_mat_new(arena, m, q),
+                 .X = ct_mat_new(arena, n, q),
+                 .U = ct_mat_new(arena, m, q),
+                 .u0 = ct_mat_new(arena, m, 1),
+                 .fit = {.AB = ct_mat_new(arena, n, n + m),
+                         .error = ct_mat_new(arena, n, n + m),
+                         .scale = ct_mat_new(arena, n + m, 1)},
+                 .descent.errors = ct_mat_new(arena, 2, descends ? CT_MAX_DESCENT_POINTS : 0)},
+        .capacity = options->step == CT_STEP_SPECTRAL ? SPECTRAL_HISTORY : CT_MAX_HISTORY,
+    };
+    init_history(self, n, m, arena);
+    ct_gain_store_clear(self);
+}
+
+void ct_gain_store_clear(ct_gain_store_t *self)
+{
+    self->gains = (ct_gains_t){.history = self->history,
+                               .doubt = self->doubt,
+                               .feedforward_doubt = self->feedforward_doubt};
+    self->doubt[0] = self->feedforward_doubt[0] = '\0';
+    self->stride = 1;
+}
+
+/* A slot without room takes no matrices. */
+static void put_iterate(ct_iterate_t *slot, const ct_iterate_t *iterate)
+{
+    slot->iteration = iterate->iteration;
+    slot->gamma = iterate->gamma;
+    slot->rho = iterate->rho;
+    if (!slot->K.data)
+        return;
+    ct_mat_copy(slot->K, iterate->K);
+    ct_mat_copy(slot->P, iterate->P);
+    ct_mat_copy(slot->H, iterate->H);
+}
+
+void ct_gain_store_record(ct_gain_store_t *self, const ct_iterate_t *iterate)
+{
+    int count = self->gains.history_count;
+    /* The last iterate was kept only for being the last. Those at a discount of 1 are few, and
+     * show the convergence, so each of them stays until the history is full. */
+    const ct_iterate_t *last = count ? &self->history[count - 1] : NULL;
+    if (last && last->gamma < 1 && last->iteration % self->stride != 0)
+        count--;
+    if (count == self->capacity) {
+        count /= 2;
+        for (int k = 1; k < count; k++)
+            put_iterate(&self->history[k], &self->history[2 * k]);
+        self->stride *= 2;
+    }
+    put_iterate(&self->history[count], iterate);
+    self->gains.history_count = count + 1;
+}
+
+static bool matches(ct_mat_t A, ct_mat_t room)
+{
+    return A.data && A.rows == room.rows && A.cols == room.cols && ct_mat_is_finite(A);
+}
+
+bool ct_gain_store_accepts(const ct_gain_store_t *self, const ct_gains_t *gains)
+{
+    const ct_gains_t *room = &self->room;
+    if (!matches(gains->K, room->K) || !matches(gains->P, room->P) ||
+        !matches(gains->fit.AB, room->fit.AB) || !matches(gains->fit.error, room->fit.error) ||
+        !matches(gains->fit.scale, room->fit.scale))
+        return false;
+    if (gains->T.data && !(matches(gains->T, room->T) && matches(gains->X, room->X) &&
+                           matches(gains->U, room->U) && matches(gains->u0, room->u0)))
+        return false;
+    for (int i = 0; i < gains->fit.scale.rows; i++)
+        if (!(CT_AT(gains->fit.scale, i, 0) > 0))
+            return false;
+    for (int k = 0; k < gains->history_count && k < self->with_matrices; k++) {
+        const ct_iterate_t *given = &gains->history[k], *slot = &self->history[k];
+        if (!matches(given->K, slot->K) || !matches(given->P, slot->P) ||
+            !matches(given->H, slot->H))
+            return false;
+    }
+    return !gains->descent.errors.data || gains->descent.errors.rows == 2;
+}
+
+static ct_mat_t put(ct_mat_t room, ct_mat_t A)
+{
+    ct_mat_copy(room, A);
+    return room;
+}
+
+static void put_text(char *room, size_t size, const char *text)
+{
+    size_t length = text ? strlen(text) : 0;
+    if (length >= size)
+        for (length = size - 1; length > 0 && ((unsigned char)text[length] & 0xC0) == 0x80;)
+            length--; /* Never split a character. */
+    snprintf(room, size, "%.*s", (int)length, text ? text : "");
+}
+
+void ct_gain_store_set_feedforward(ct_gain_store_t *self, const ct_gains_t *gains)
+{
+    if (!gains->T.data)
+        return;
+    self->gains.T = put(self->room.T, gains->T);
+    self->gains.X = put(self->room.X, gains->X);
+    self->gains.U = put(self->room.U, gains->U);
+    self->gains.u0 = put(self->room.u0, gains->u0);
+    ct_mat_t errors = gains->descent.errors, room = self->room.descent.errors;
+    self->gains.descent = (ct_descent_t){.steps = gains->descent.steps};
+    if (errors.data && errors.cols <= room.cols)
+        self->gains.descent.errors = put(ct_mat_cols(room, 0, errors.cols), errors);
+    put_text(self->feedforward_doubt, sizeof self->feedforward_doubt, gains->feedforward_doubt);
+}
+
+void ct_gain_store_set(ct_gain_store_t *self, const ct_gains_t *gains)
+{
+    ct_gain_store_clear(self);
+    ct_gains_t *held = &self->gains;
+    held->K = put(self->room.K, gains->K);
+    held->P = put(self->room.P, gains->P);
+    held->fit.AB = put(self->room.fit.AB, gains->fit.AB);
+    held->fit.error = put(self->room.fit.error, gains->fit.error);
+    held->fit.scale = put(self->room.fit.scale, gains->fit.scale);
+    held->samples = gains->samples;
+    held->stabilizing_iterations = gains->stabilizing_iterations;
+    held->improving_iterations = gains->improving_iterations;
+    held->last_gamma = gains->last_gamma;
+    held->diagnostics = gains->diagnostics;
+    for (int k = 0; k < gains->history_count && k < self->capacity; k++)
+        put_iterate(&self->history[held->history_count++], &gains->history[k]);
+    put_text(self->doubt, sizeof self->doubt, gains->doubt);
+    ct_gain_store_set_feedforward(self, gains);
+}

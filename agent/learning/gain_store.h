@@ -1,0 +1,31 @@
+/* Room for one set of gains, sized once for a task. */
+#ifndef CT_GAIN_STORE_H
+#define CT_GAIN_STORE_H
+
+#include "gains.h"
+#include "options.h"
+
+typedef struct {
+    ct_gains_t gains; /* What is held: views of the room below, or no matrices. */
+    ct_gains_t room;  /* Every matrix, at its full size. */
+    ct_iterate_t *history;
+    int capacity;      /* Iterates. */
+    int with_matrices; /* How many of the first of those have room for K, P and H. */
+    int stride;        /* The history holds every stride'th iterate, and the last. */
+    char doubt[384], feedforward_doubt[256];
+} ct_gain_store_t; /* It points into itself: do not move it. */
+
+void ct_gain_store_init(ct_gain_store_t *self, const ct_task_t *task,
+                        const ct_learning_options_t *options, ct_arena_t *arena);
+void ct_gain_store_clear(ct_gain_store_t *self);
+
+/* Appends to the history, and drops every other iterate when it is full. */
+void ct_gain_store_record(ct_gain_store_t *self, const ct_iterate_t *iterate);
+
+/* Whether the gains have this store's shapes, are finite, and include K and the fit. */
+bool ct_gain_store_accepts(const ct_gain_store_t *self, const ct_gains_t *gains);
+/* Copy gains that are accepted: all of them, or only what the regulator equations give. */
+void ct_gain_store_set(ct_gain_store_t *self, const ct_gains_t *gains);
+void ct_gain_store_set_feedforward(ct_gain_store_t *self, const ct_gains_t *gains);
+
+#endif

@@ -1,0 +1,120 @@
+/* The paper's unknowns are chi = (delta, Y): Y should equal Y1 + N delta, where Y1 is the least
+ * solution of the output equation and N spans the null space of CS. Its Omega chi - eta is
+ *
+ *     M (XE - AB [X; U]) at [X; U] = Y1 + N delta,   stacked on   Y1 + N delta - Y,
+ *
+ * and is applied here without being formed. M is [A B]'P, since the paper's A'P alone loses
+ * equations when A is singular. */
+#include "regulator.h"
+
+#include "least_squares.h"
+
+#include <math.h>
+
+enum { POWER_STEPS = 50, MAX_STEPS = 2000000 };
+
+/* On a large plant the steps are bounded by this many operations instead. */
+static const double BUDGET = 2e9;
+static const double RANK_TOLERANCE = 1e-13;
+
+typedef struct {
+    ct_mat_t AB, E, Et;
+    ct_mat_t MtM, N;
+} system_t;
+
+/* chi is delta stacked on Y. Gives Omega'(Omega chi - eta), for the eta that Y1 makes. */
+static void gradient(const system_t *self, ct_mat_t out, ct_mat_t chi, ct_mat_t Y1, ct_work_t work)
+{
+    int n = self->AB.rows, size = self->N.rows, spare = self->N.cols;
+    ct_mat_t Y = ct_work_copy(&work, Y1);
+    ct_mat_mul_add(Y, 1, self->N, ct_mat_rows(chi, 0, spare));
+    ct_mat_t miss = ct_work_mul(&work, ct_mat_rows(Y, 0, n), self->E);
+    ct_mat_mul_add(miss, -1, self->AB, Y);
+    ct_mat_t weighted = ct_work_mul(&work, self->MtM, miss);
+
+    ct_mat_add_scaled(Y, -1, ct_mat_rows(chi, spare, size));
+    ct_mat_copy(ct_mat_rows(out, spare, size), Y);
+    ct_mat_scale(ct_mat_rows(out, spare, size), -1);
+    ct_mat_mul_add(ct_mat_rows(Y, 0, n), 1, weighted, self->Et);
+    ct_mat_tmul_add(Y, -1, self->AB, weighted);
+    ct_mat_tmul(ct_mat_rows(out, 0, spare), self->N, Y);
+}
+
+/* rho(Omega'Omega) by the power method. Any estimate above half of it gives a step that converges.
+ */
+static double curvature(const system_t *self, ct_work_t work)
+{
+    ct_mat_t none = ct_work_zeros(&work, self->N.rows, self->E.rows);
+    ct_mat_t chi = ct_work_mat(&work, self->N.cols + self->N.rows, self->E.rows);
+    ct_mat_t image = ct_work_mat(&work, chi.rows, chi.cols);
+    for (int i = 0; i < chi.rows * chi.cols; i++)
+        image.data[i] = 1 / (i + M_PI);
+    for (int k = 0; k < POWER_STEPS; k++) {
+        ct_mat_copy(chi, image);
+        ct_mat_scale(chi, 1 / ct_mat_norm(chi));
+        gradient(self, image, chi, none, work);
+    }
+    return ct_mat_norm(image);
+}
+
+/* Keeps every stride'th point, and doubles the stride when the room is full. */
+static void record(ct_mat_t room, int *count, int64_t *stride, int64_t step, double error)
+{
+    if (*count == room.cols) {
+        *count /= 2;
+        *stride *= 2;
+        for (int k = 1; k < *count; k++)
+            ct_mat_copy(ct_mat_cols(room, k, 1), ct_mat_cols(room, 2 * k, 1));
+    }
+    CT_AT(room, 0, *count) = (double)step;
+    CT_AT(room, 1, *count) = error;
+    ++*count;
+}
+
+static ct_status_t descend(const system_t *self, ct_mat_t Y, ct_mat_t Y1,
+                           const ct_learning_options_t *options, ct_descent_t *descent,
+                           ct_work_t work)
+{
+    double kappa = options->kappa == CT_AUTO ? 1 / curvature(self, work) : options->kappa;
+    ct_mat_t chi = ct_work_zeros(&work, self->N.cols + Y.rows, Y.cols);
+    ct_mat_t slope = ct_work_mat(&work, chi.rows, chi.cols), room = descent->errors;
+    ct_mat_t estimate = ct_mat_rows(chi, self->N.cols, Y.rows);
+    int64_t most = (int64_t)fmin(BUDGET / (10.0 * Y.rows * Y.rows * Y.cols + 2000), MAX_STEPS);
+    int64_t stride = 1;
+    int count = 0;
+    double change = 1;
+    for (int64_t step = 0;; step++) {
+        bool settled = step > 0 && change <= options->regulator_tolerance;
+        bool last = settled || step == most || !(change < 1e100);
+        if (last || step % stride == 0)
+            record(room, &count, &stride, step, fmin(ct_mat_distance(estimate, Y), 1e100));
+        if (settled)
+            ct_mat_copy(Y, estimate);
+        if (last) {
+            *descent = (ct_descent_t){.steps = step, .errors = ct_mat_cols(room, 0, count)};
+            return settled ? CT_OK : CT_ERR_NUMERIC;
+        }
+        gradient(self, slope, chi, Y1, work);
+        ct_mat_add_scaled(chi, -kappa, slope);
+        change = kappa * ct_mat_norm(slope);
+    }
+}
+
+ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,
+                                 const ct_learning_options_t *options, ct_descent_t *descent,
+                                 ct_work_t work)
+{
+    ct_lsq_t outputs;
+    CT_TRY(ct_lsq_factor(&outputs, ct_work_copy(&work, self->CS), RANK_TOLERANCE, &work));
+    ct_mat_t Y1 = ct_work_mat(&work, Y.rows, Y.cols);
+    ct_lsq_solve(&outputs, Y1, self->F, work);
+    ct_mat_scale(Y1, -1);
+
+    ct_mat_t M = ct_work_tmul(&work, self->fit.AB, P);
+    system_t system = {.AB = self->fit.AB, .E = self->E};
+    system.Et = ct_work_transpose(&work, self->E);
+    system.MtM = ct_work_tmul(&work, M, M);
+    system.N = ct_work_mat(&work, Y.rows, Y.rows - outputs.rank);
+    ct_lsq_null_space(&outputs, system.N, work);
+    return descend(&system, Y, Y1, options, descent, work);
+}

@@ -1,0 +1,46 @@
+/* Stabilizing policy iteration: evaluate the gain, improve it, and raise the discount gamma until
+ * it is 1; then go on until nothing changes. One loop serves every algorithm, evaluation and step.
+ */
+#ifndef CT_ITERATION_H
+#define CT_ITERATION_H
+
+#include "estimate.h"
+#include "gain_store.h"
+#include "regression.h"
+
+typedef struct {
+    const ct_learning_options_t *options; /* With K0. */
+    ct_mat_t Q, R;
+    const ct_estimate_t *estimate;
+    const ct_regression_t *regression; /* NULL for the factored evaluation. */
+} ct_problem_t;
+
+/* How the iteration went, beyond what the gains record. */
+typedef struct {
+    ct_cause_t cause;
+    ct_mat_t H;         /* Of the last evaluation; the caller provides it. */
+    double initial_rho; /* Under K0. */
+    double stable_rho;  /* Under the first gain at gamma = 1. */
+    double change;      /* Of K in the last improvement, in the Frobenius norm. */
+    /* Where gamma came nearest to its bound 1 / rho: the relative gap, and that rho. */
+    double least_gap, hardest_rho;
+} ct_course_t;
+
+/* Fills in K, P, the history, the iteration counts and the closed loop's radius. Without a cause
+ * in `course`, the gain is stabilizing as far as the estimate knows. */
+void ct_iterate(const ct_problem_t *problem, ct_gain_store_t *store, ct_course_t *course,
+                ct_work_t work);
+
+/* A - BK, for AB = [A B]. */
+ct_mat_t ct_closed_loop(ct_mat_t AB, ct_mat_t K, ct_work_t *work);
+
+/* The factored evaluation of K, whose closed loop must be stable at the discount gamma. */
+ct_status_t ct_evaluate_factored(ct_mat_t AB, ct_mat_t P, ct_mat_t H, ct_mat_t K, double gamma,
+                                 ct_mat_t Q, ct_mat_t R, ct_work_t work);
+/* K = H22^-1 H21 */
+ct_status_t ct_improve(ct_mat_t K, ct_mat_t H, ct_work_t work);
+
+/* Whether Q weighs every direction, by a margin that rounding cannot fake. */
+bool ct_sees_everything(ct_mat_t Q, ct_work_t work);
+
+#endif

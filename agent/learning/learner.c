@@ -1,0 +1,405 @@
+#include "learner.h"
+
+#include "duration.h"
+#include "linalg.h"
+#include "regulator.h"
+#include "trust.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SAMPLES_PER_SIZE = 50,
+    SAMPLES_PER_UNKNOWN = 3,
+    MAX_REGRESSION_DOUBLES = 1 << 27, /* Its matrix of products: one gigabyte. */
+};
+
+/* Samples better conditioned than this leave no excuse for a failure. */
+static const double WELL_CONDITIONED = 1e8;
+/* The promise for X and U. */
+static const double REGULATOR_ACCURACY = 1e-6;
+
+struct ct_learner {
+    int n, m, p, q;
+    ct_mat_t Q, R, CS, offset;
+    ct_learning_options_t options;
+    int64_t cap;
+
+    ct_samples_t samples;
+    ct_mat_t raw; /* The regression's samples. Columns are only appended, so none is set aside. */
+
+    ct_samples_t aside;
+    ct_gain_store_t store;
+    ct_findings_t findings;
+    ct_work_t work;
+    ct_arena_t arena;
+};
+
+static ct_status_t check_matrix(const char *name, ct_mat_t A, int rows, int cols, bool required,
+                                ct_error_t *error)
+{
+    if (A.data ? A.rows == rows && A.cols == cols && ct_mat_is_finite(A) : !required)
+        return CT_OK;
+    return CT_FAIL(error, CT_ERR_INPUT, "%s must be a finite %d x %d matrix", name, rows, cols);
+}
+
+static ct_status_t check_task(const ct_task_t *task, ct_mat_t K0, ct_error_t *error)
+{
+    int n = task->n, m = task->m, p = task->p;
+    if (n < 1 || m < 1 || n > CT_MAX_PLANT_SIZE - m)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "a plant needs a state and an input, and at most %d of the two together",
+                       CT_MAX_PLANT_SIZE);
+    if (p < 0 || p > CT_MAX_OUTPUTS || task->q < 0 || task->q > CT_MAX_LEADER_STATES)
+        return CT_FAIL(error, CT_ERR_INPUT, "the limits are %d outputs and %d leader states",
+                       CT_MAX_OUTPUTS, CT_MAX_LEADER_STATES);
+    CT_TRY(check_matrix("Q", task->Q, n, n, true, error));
+    CT_TRY(check_matrix("R", task->R, m, m, true, error));
+    CT_TRY(check_matrix("C", task->C, p, n, p > 0, error));
+    CT_TRY(check_matrix("S", task->S, p, m, false, error));
+    CT_TRY(check_matrix("offset", task->offset, p, 1, false, error));
+    return check_matrix("K0", K0, m, n, false, error);
+}
+
+static ct_status_t check_options(const ct_learning_options_t *options, ct_error_t *error)
+{
+    double fraction = ct_learning_step_fraction(options);
+    if (!(fraction > 0 && fraction <= 1))
+        return CT_FAIL(error, CT_ERR_INPUT, "step_fraction must be above 0 and at most 1");
+    if (!(options->tolerance >= 0 && options->regulator_tolerance >= 0))
+        return CT_FAIL(error, CT_ERR_INPUT, "a tolerance must not be negative");
+    if (!(options->beta_first > 0 && options->beta_step > 0 && options->alpha0 >= 0))
+        return CT_FAIL(error, CT_ERR_INPUT, "beta and alpha0 must be positive");
+    return CT_OK;
+}
+
+static ct_status_t check_weights(const ct_learner_t *self, ct_error_t *error)
+{
+    ct_work_t work = self->work;
+    if (!ct_mat_is_definite(self->R, 0, work))
+        return CT_FAIL(error, CT_ERR_INPUT, "R must be positive definite");
+    ct_mat_t Q = ct_work_copy(&work, self->Q);
+    double slack = 1e-9 * ct_mat_norm(Q) + 1e-300; /* For a product C'C that was rounded. */
+    for (int i = 0; i < Q.rows; i++)
+        CT_AT(Q, i, i) += slack;
+    if (!ct_mat_is_definite(Q, 0, work))
+        return CT_FAIL(error, CT_ERR_INPUT, "Q must be positive semidefinite");
+    return CT_OK;
+}
+
+static ct_status_t choose_cap(const ct_task_t *task, const ct_learning_options_t *options,
+                              int64_t *cap, ct_error_t *error)
+{
+    *cap = ct_max((int64_t)SAMPLES_PER_SIZE * (task->n + task->m), options->samples);
+    if (options->evaluation != CT_EVALUATION_REGRESSION)
+        return CT_OK;
+    if (task->n + task->m + task->q > CT_MAX_REGRESSION_SIZE)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "the regression is limited to %d states, inputs and leader states together; "
+                       "use `evaluation: factored`",
+                       CT_MAX_REGRESSION_SIZE);
+    int unknowns = ct_regression_unknowns(task->n, task->m, task->q);
+    int most = MAX_REGRESSION_DOUBLES / (unknowns + 8 * (task->n + task->m + task->q));
+    *cap = ct_max(*cap, (int64_t)SAMPLES_PER_UNKNOWN * unknowns);
+    if (*cap > most)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "the regression keeps every sample, and is limited to %d of this size; use "
+                       "`evaluation: factored`",
+                       most);
+    return CT_OK;
+}
+
+static size_t work_size(const ct_learner_t *self)
+{
+    size_t size = (size_t)self->n + (size_t)self->m;
+    size_t learning = ct_estimate_work_size(self->n, self->m) + 12 * size * size;
+    if (self->raw.data)
+        learning += ct_regression_work_size(self->n, self->m, self->q, self->cap);
+    size_t regulating = ct_regulator_work_size(self->n, self->m, self->p, self->q);
+    return learning > regulating ? learning : regulating;
+}
+
+static void allocate(ct_learner_t *self, const ct_task_t *task, ct_mat_t K0)
+{
+    ct_arena_t *arena = &self->arena;
+    int n = self->n, m = self->m;
+    self->Q = ct_mat_clone(arena, task->Q);
+    self->R = ct_mat_clone(arena, task->R);
+    self->offset = ct_mat_clone(arena, task->offset);
+    self->CS = ct_mat_new(arena, self->p, n + m);
+    self->options.K0 = K0.data ? ct_mat_clone(arena, K0) : ct_mat_new(arena, m, n);
+    if (self->options.evaluation == CT_EVALUATION_REGRESSION)
+        self->raw = ct_mat_new(arena, 2 * n + m + self->q, (int)self->cap);
+    ct_samples_init(&self->samples, task, arena);
+    ct_samples_init(&self->aside, task, arena);
+    ct_gain_store_init(&self->store, task, &self->options, arena);
+    self->work = ct_work_new(arena, work_size(self));
+    if (arena->failed)
+        return;
+    ct_mat_symmetrize(self->Q);
+    ct_mat_symmetrize(self->R);
+    if (task->C.data)
+        ct_mat_copy(ct_mat_cols(self->CS, 0, n), task->C);
+    if (task->S.data)
+        ct_mat_copy(ct_mat_cols(self->CS, n, m), task->S);
+}
+
+ct_status_t ct_learner_new(const ct_task_t *task, const ct_learning_options_t *options,
+                           ct_learner_t **out, ct_error_t *error)
+{
+    int64_t cap = 0;
+    *out = NULL;
+    CT_TRY(check_task(task, options->K0, error));
+    CT_TRY(check_options(options, error));
+    CT_TRY(choose_cap(task, options, &cap, error));
+    ct_learner_t *self = malloc(sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    *self = (ct_learner_t){
+        .n = task->n, .m = task->m, .p = task->p, .q = task->q, .options = *options, .cap = cap};
+    self->options.exploration = (ct_exploration_options_t){0};
+    allocate(self, task, options->K0);
+    ct_status_t status = self->arena.failed ? CT_FAIL_MEMORY(error) : check_weights(self, error);
+    if (status != CT_OK)
+        ct_learner_destroy(&self);
+    *out = self;
+    return status;
+}
+
+void ct_learner_destroy(ct_learner_t **self)
+{
+    if (*self)
+        ct_arena_release(&(*self)->arena);
+    free(*self);
+    *self = NULL;
+}
+
+void ct_learner_add(ct_learner_t *self, const ct_sample_t *sample)
+{
+    if (self->raw.data) {
+        if (self->samples.count == self->cap)
+            return;
+        double *column = &CT_AT(self->raw, 0, self->samples.count);
+        memcpy(column, sample->x, sizeof(double) * self->n);
+        memcpy(column + self->n, sample->u, sizeof(double) * self->m);
+        if (sample->zeta)
+            memcpy(column + self->n + self->m, sample->zeta, sizeof(double) * self->q);
+        memcpy(column + self->n + self->m + self->q, sample->next, sizeof(double) * self->n);
+    }
+    ct_samples_add(&self->samples, sample);
+}
+
+int64_t ct_learner_samples(const ct_learner_t *self)
+{
+    return self->samples.count;
+}
+
+int64_t ct_learner_sample_cap(const ct_learner_t *self)
+{
+    return self->cap;
+}
+
+/* Puts the estimate and a gain for it in the store. */
+static ct_cause_t find_gain(ct_learner_t *self, const ct_problem_t *problem, ct_work_t work)
+{
+    const ct_estimate_t *estimate = problem->estimate;
+    ct_gain_store_t *store = &self->store;
+    store->gains.diagnostics = (ct_diagnostics_t){.rank = estimate->rank,
+                                                  .condition = estimate->condition,
+                                                  .residual = estimate->residual,
+                                                  .instruments = estimate->instruments};
+    ct_course_t course = {.H = ct_work_mat(&work, self->n + self->m, self->n + self->m)};
+    ct_iterate(problem, store, &course, work);
+    self->findings.initial_rho = course.initial_rho;
+    self->findings.modulus = course.hardest_rho;
+    if (course.cause != CT_CAUSE_NONE)
+        return course.cause;
+
+    ct_fit_t fit = store->gains.fit = store->room.fit;
+    ct_mat_copy(fit.AB, estimate->AB);
+    ct_mat_copy(fit.scale, ct_mat_view(estimate->scale, fit.scale.rows, 1));
+    ct_estimate_draw_error(estimate, fit.error, 0, work);
+    store->gains.K = store->room.K;
+    store->gains.P = store->room.P;
+    if (!ct_gain_store_accepts(store, &store->gains))
+        return CT_CAUSE_PRECISION;
+    return ct_trust_assess(problem, &course, store, work);
+}
+
+static ct_status_t learn(ct_learner_t *self, const ct_samples_t *samples, ct_error_t *error)
+{
+    int size = self->n + self->m;
+    ct_work_t work = self->work;
+    ct_findings_t *findings = &self->findings;
+    ct_gain_store_clear(&self->store);
+    *findings = (ct_findings_t){.cause = CT_CAUSE_EXCITATION, .missing_rank = size};
+    if (samples->count == 0)
+        return CT_FAIL(error, CT_ERR_NUMERIC, "too little excitation: there are no samples");
+    ct_estimate_t estimate;
+    findings->cause = CT_CAUSE_PRECISION;
+    if (ct_estimate(&estimate, samples, &work) != CT_OK)
+        return CT_FAIL(error, CT_ERR_NUMERIC, "the samples overflow: the state ran away");
+
+    ct_problem_t problem = {
+        .options = &self->options, .Q = self->Q, .R = self->R, .estimate = &estimate};
+    ct_regression_t regression = {
+        .algorithm = self->options.algorithm, .n = self->n, .m = self->m, .q = self->q};
+    findings->missing_rank = size - estimate.rank;
+    if (self->raw.data) {
+        regression.samples = ct_mat_cols(self->raw, 0, (int)samples->count);
+        problem.regression = &regression;
+        findings->missing_rank = ct_regression_missing_rank(&regression, work);
+    }
+    findings->conclusive = !samples->noisy && samples->count > size &&
+                           findings->missing_rank == 0 && estimate.condition < WELL_CONDITIONED;
+    bool excited =
+        estimate.input_rank >= self->m && !(problem.regression && findings->missing_rank);
+    self->store.gains.samples = samples->count;
+    findings->cause = excited ? find_gain(self, &problem, work) : CT_CAUSE_EXCITATION;
+    if (findings->cause == CT_CAUSE_NONE)
+        return CT_OK;
+    ct_trust_explain(&problem, findings, &self->store.gains, error);
+    ct_gain_store_clear(&self->store);
+    return CT_ERR_NUMERIC;
+}
+
+ct_status_t ct_learner_learn(ct_learner_t *self, ct_error_t *error)
+{
+    return learn(self, &self->samples, error);
+}
+
+void ct_learner_set_aside(ct_learner_t *self)
+{
+    ct_samples_copy(&self->aside, &self->samples);
+}
+
+ct_status_t ct_learner_learn_aside(ct_learner_t *self, ct_error_t *error)
+{
+    return learn(self, &self->aside, error);
+}
+
+static ct_status_t explain_no_solution(const ct_learner_t *self, bool offset, ct_error_t *error)
+{
+    if (self->p > self->m)
+        return CT_FAIL(error, CT_ERR_NUMERIC,
+                       "the regulator equations have no solution%s: the plant has more outputs "
+                       "(%d) than inputs (%d); track fewer outputs",
+                       offset ? " for the offset" : "", self->p, self->m);
+    if (offset)
+        return CT_FAIL(error, CT_ERR_NUMERIC,
+                       "the regulator equations have no solution for the offset: the plant has a "
+                       "zero at 1, so it cannot hold its output at a constant; remove the offset, "
+                       "or choose another output");
+    return CT_FAIL(error, CT_ERR_NUMERIC,
+                   "the regulator equations have no solution: as far as the samples tell, the "
+                   "plant has a zero at one of the leader's modes, so its output cannot follow "
+                   "that mode; change the leader's frequencies, or choose another output");
+}
+
+/* U + KX, for Y = [X; U]. */
+static ct_mat_t feedforward(ct_mat_t K, ct_mat_t Y, ct_work_t *work)
+{
+    ct_mat_t T = ct_work_copy(work, ct_mat_rows(Y, K.cols, K.rows));
+    ct_mat_mul_add(T, 1, K, ct_mat_rows(Y, 0, K.cols));
+    return T;
+}
+
+/* The offset is a constant leader of the agent's own. */
+static ct_status_t solve_offset(const ct_learner_t *self, ct_mat_t Y, double *uncertainty,
+                                ct_work_t work)
+{
+    double one = 1;
+    ct_mat_fill(Y, 0);
+    if (!self->offset.data || ct_mat_norm(self->offset) == 0)
+        return CT_OK;
+    ct_regulator_t constant = {.fit = self->store.gains.fit,
+                               .CS = self->CS,
+                               .E = ct_mat_view(&one, 1, 1),
+                               .F = ct_work_copy(&work, self->offset)};
+    ct_mat_scale(constant.F, -1);
+    return ct_regulator_solve(&constant, Y, uncertainty, work);
+}
+
+/* Replaces the direct solution Y by the gradient iteration's, and says so if that is worse. */
+static void descend(const ct_learner_t *self, const ct_regulator_t *equations, ct_mat_t Y,
+                    ct_descent_t *descent, ct_error_t *doubt, ct_work_t work)
+{
+    ct_mat_t direct = ct_work_copy(&work, Y);
+    ct_status_t status =
+        ct_regulator_descend(equations, Y, self->store.gains.P, &self->options, descent, work);
+    double error = ct_mat_distance(Y, direct), size = ct_mat_norm(direct);
+    if (status != CT_OK)
+        ct_error_set(doubt,
+                     "the gradient iteration for X and U had not settled after %lld steps, so they "
+                     "were solved for directly; try `regulator: direct`",
+                     (long long)descent->steps);
+    else if (error > REGULATOR_ACCURACY * size)
+        ct_error_set(doubt,
+                     "doubtful feedforward: the gradient iteration stopped with a relative error "
+                     "of %.1e in X and U; try a smaller `regulator_tolerance`, or `regulator: "
+                     "direct`",
+                     error / size);
+}
+
+ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_error_t *error)
+{
+    const ct_gains_t *held = &self->store.gains;
+    if (!held->K.data || self->p == 0 || self->q == 0)
+        return CT_FAIL(error, CT_ERR_INPUT, "the regulator equations need a gain, C and a leader");
+    CT_TRY(check_matrix("E", E, self->q, self->q, true, error));
+    CT_TRY(check_matrix("F", F, self->p, self->q, true, error));
+
+    ct_work_t work = self->work;
+    ct_regulator_t equations = {.fit = held->fit, .CS = self->CS, .E = E, .F = F};
+    ct_mat_t Y = ct_work_mat(&work, self->CS.cols, self->q), Y0 = ct_work_mat(&work, Y.rows, 1);
+    double uncertainty = 0, offset_uncertainty = 0;
+    if (ct_regulator_solve(&equations, Y, &uncertainty, work) != CT_OK)
+        return explain_no_solution(self, false, error);
+    if (solve_offset(self, Y0, &offset_uncertainty, work) != CT_OK)
+        return explain_no_solution(self, true, error);
+
+    ct_error_t doubt = {""};
+    uncertainty = fmax(uncertainty, offset_uncertainty);
+    if (uncertainty > fmax(REGULATOR_ACCURACY, 10 * held->diagnostics.gain_error))
+        ct_error_set(&doubt,
+                     "doubtful feedforward: X and U have a relative error of about %.1e; the "
+                     "plant may have a zero near one of the leader's modes",
+                     uncertainty);
+    double points[2 * CT_MAX_DESCENT_POINTS];
+    ct_gains_t solved = {.feedforward_doubt = doubt.text};
+    if (self->options.regulator == CT_REGULATOR_GRADIENT) {
+        solved.descent.errors = ct_mat_view(points, 2, CT_MAX_DESCENT_POINTS);
+        descend(self, &equations, Y, &solved.descent, &doubt, work);
+    }
+    solved.X = ct_mat_rows(Y, 0, self->n);
+    solved.U = ct_mat_rows(Y, self->n, self->m);
+    solved.T = feedforward(held->K, Y, &work);
+    solved.u0 = feedforward(held->K, Y0, &work);
+    if (!ct_mat_is_finite(solved.T) || !ct_mat_is_finite(solved.u0))
+        return explain_no_solution(self, false, error);
+    ct_gain_store_set_feedforward(&self->store, &solved);
+    return CT_OK;
+}
+
+ct_status_t ct_learner_resume(ct_learner_t *self, const ct_gains_t *gains, ct_error_t *error)
+{
+    if (!ct_gain_store_accepts(&self->store, gains))
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "the saved gains are incomplete, or are not for a plant of %d states and %d "
+                       "inputs under a leader of %d states",
+                       self->n, self->m, self->q);
+    ct_gain_store_set(&self->store, gains);
+    return CT_OK;
+}
+
+const ct_gains_t *ct_learner_gains(const ct_learner_t *self)
+{
+    return &self->store.gains;
+}
+
+ct_findings_t ct_learner_findings(const ct_learner_t *self)
+{
+    return self->findings;
+}

@@ -1,0 +1,28 @@
+/* The paper's evaluation: the Bellman equation of each sample is one row of a regression on the
+ * products of its entries. */
+#ifndef CT_REGRESSION_H
+#define CT_REGRESSION_H
+
+#include "options.h"
+#include "status.h"
+#include "workspace.h"
+
+typedef struct {
+    ct_algorithm_t algorithm;
+    int n, m, q;
+    ct_mat_t samples; /* A column [x; u; zeta; x+] for each. */
+} ct_regression_t;
+
+/* Algorithm 1's, which has the most. */
+int ct_regression_unknowns(int n, int m, int q);
+size_t ct_regression_work_size(int n, int m, int q, int64_t samples);
+
+/* By how much the samples miss the algorithm's rank conditions. Products of the leader's states
+ * that depend on each other, and that no gain needs, are not asked for. */
+int ct_regression_missing_rank(const ct_regression_t *self, ct_work_t work);
+
+/* The cost P and the Q-function H of the gain K, at the discount gamma. */
+ct_status_t ct_regression_evaluate(const ct_regression_t *self, ct_mat_t P, ct_mat_t H, ct_mat_t K,
+                                   double gamma, ct_mat_t Q, ct_mat_t R, ct_work_t work);
+
+#endif

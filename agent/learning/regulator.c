@@ -1,0 +1,138 @@
+#include "regulator.h"
+
+#include "least_squares.h"
+#include "linalg.h"
+
+#include <math.h>
+
+/* Up to this many unknowns are solved for at once. Beyond it, E is made triangular and its columns
+ * are taken in groups. Each then has its least norm given those before, which is the least overall
+ * unless E has coupled modes, as a ramp does. */
+enum { MAX_UNKNOWNS = 256 };
+
+/* Pivots under this, in equations scaled to norm 1, are rounding. */
+static const double RANK_TOLERANCE = 1e-14;
+/* Equations that miss by more than this share of their right-hand side have no solution, */
+static const double SOLVED = 1e-8;
+/* unless the fit's error explains the miss, this many times over. */
+static const double ERROR_ALLOWANCE = 10;
+/* A solution this uncertain is made of the fit's error: the plant has a zero there. */
+static const double WORTHLESS = 0.5;
+
+static int group_width(int n, int m, int p, int q)
+{
+    int width = MAX_UNKNOWNS / (n + (m > p ? m : p));
+    width = width < 2 ? 2 : width;
+    return width < q ? width : q;
+}
+
+size_t ct_regulator_work_size(int n, int m, int p, int q)
+{
+    int size = n + (m > p ? m : p), unknowns = size * group_width(n, m, p, q > 1 ? q : 1);
+    return ct_work_size(unknowns > q ? unknowns : q) + 6 * (size_t)(size + q) * (size_t)(size + q);
+}
+
+static ct_mat_t stacked(ct_mat_t A)
+{
+    return ct_mat_view(A.data, A.rows * A.cols, 1);
+}
+
+/* The equations for the columns of Y that belong to the diagonal block E, on those columns stacked
+ * and with each entry at its size in the samples. Row i has been divided by size[i], the size of
+ * its terms: a row in which they cancel stays small. */
+static void write_equations(const ct_regulator_t *self, ct_mat_t E, ct_mat_t M, double *size)
+{
+    int n = self->fit.AB.rows, rows = n + self->CS.rows, cols = self->CS.cols;
+    const double *scale = self->fit.scale.data;
+    ct_mat_fill(M, 0);
+    for (int k = 0; k < E.cols; k++) {
+        ct_mat_t block = ct_mat_block(M, k * rows, k * cols, rows, cols);
+        ct_mat_copy(ct_mat_rows(block, 0, n), self->fit.AB);
+        ct_mat_copy(ct_mat_rows(block, n, rows - n), self->CS);
+        ct_mat_scale_cols(block, scale);
+        for (int i = 0; i < rows; i++) {
+            double terms = ct_mat_norm(ct_mat_rows(block, i, 1));
+            for (int l = 0; l < E.rows && i < n; l++) {
+                CT_AT(M, k * rows + i, l * cols + i) -= CT_AT(E, l, k) * scale[i];
+                terms += fabs(CT_AT(E, l, k)) * scale[i];
+            }
+            terms = i < n ? fmax(terms, scale[i]) : terms;
+            size[k * rows + i] = terms > 0 ? terms : 1;
+        }
+    }
+    ct_mat_divide_rows(M, size);
+}
+
+/* Moves Y, which is scaled, along the null space to where its norm in the user's units is least. */
+static void shorten(ct_mat_t Y, const ct_lsq_t *equations, const double *scale, ct_work_t work)
+{
+    ct_mat_t y = stacked(Y), N = ct_work_mat(&work, y.rows, y.rows - equations->rank);
+    if (N.cols == 0)
+        return;
+    ct_lsq_null_space(equations, N, work);
+    ct_mat_t unscaled_N = ct_work_copy(&work, N), unscaled_Y = ct_work_copy(&work, Y);
+    ct_mat_scale_rows(ct_mat_view(unscaled_N.data, Y.rows, Y.cols * N.cols), scale);
+    ct_mat_scale_rows(unscaled_Y, scale);
+    ct_lsq_t nearest;
+    if (ct_lsq_factor(&nearest, unscaled_N, RANK_TOLERANCE, &work) != CT_OK)
+        return;
+    ct_mat_t along = ct_work_mat(&work, N.cols, 1);
+    ct_lsq_solve(&nearest, along, stacked(unscaled_Y), work);
+    ct_mat_mul_add(y, -1, N, along);
+}
+
+/* Solves [AB Y - XE; CS Y] = right, which is overwritten, for one diagonal block E. */
+static ct_status_t solve_group(const ct_regulator_t *self, ct_mat_t E, ct_mat_t Y, ct_mat_t right,
+                               double *uncertainty, ct_work_t work)
+{
+    const double *scale = self->fit.scale.data;
+    ct_mat_t y = stacked(Y), b = stacked(right), M = ct_work_mat(&work, b.rows, y.rows);
+    double *size = ct_work_doubles(&work, b.rows);
+    write_equations(self, E, M, size);
+    ct_mat_divide_rows(b, size);
+    ct_lsq_t lsq;
+    CT_TRY(ct_lsq_factor(&lsq, ct_work_copy(&work, M), RANK_TOLERANCE, &work));
+    ct_lsq_solve(&lsq, y, b, work);
+    shorten(Y, &lsq, scale, work);
+    double asked = ct_mat_norm(b), found = ct_mat_norm(y);
+    ct_mat_mul_add(b, -1, M, y);
+    ct_mat_scale_rows(Y, scale);
+
+    /* What the fit's error does to the equations, and so to their solution. */
+    ct_mat_t push = ct_work_zeros(&work, right.rows, right.cols);
+    ct_mat_t shift = ct_work_mat(&work, y.rows, 1);
+    ct_mat_mul(ct_mat_rows(push, 0, self->fit.AB.rows), self->fit.error, Y);
+    ct_mat_divide_rows(stacked(push), size);
+    ct_lsq_solve(&lsq, shift, stacked(push), work);
+    *uncertainty = fmax(*uncertainty, found > 0 ? ct_mat_norm(shift) / found : 0);
+
+    double allowed = SOLVED * asked + fmin(ERROR_ALLOWANCE * ct_mat_norm(push), asked / 10);
+    bool solved = lsq.rank == b.rows || ct_mat_norm(b) <= allowed;
+    return solved && *uncertainty < WORTHLESS && ct_mat_is_finite(Y) ? CT_OK : CT_ERR_NUMERIC;
+}
+
+ct_status_t ct_regulator_solve(const ct_regulator_t *self, ct_mat_t Y, double *uncertainty,
+                               ct_work_t work)
+{
+    int n = self->fit.AB.rows, p = self->F.rows, q = self->E.rows;
+    int most = group_width(n, Y.rows - n, p, q);
+    ct_mat_t E = ct_work_copy(&work, self->E), V = ct_work_mat(&work, q, q);
+    ct_mat_identity(V);
+    if (most < q)
+        CT_TRY(ct_mat_schur(E, V, E, work));
+    ct_mat_t YV = ct_work_mat(&work, Y.rows, q), right = ct_work_zeros(&work, n + p, q);
+    ct_mat_mul_add(ct_mat_rows(right, n, p), -1, self->F, V);
+    *uncertainty = 0;
+    for (int first = 0, width; first < q; first += width) {
+        width = first + most < q ? most : q - first;
+        if (first + width < q && CT_AT(E, first + width, first + width - 1) != 0)
+            width--; /* A complex pair stays together. */
+        ct_mat_mul_add(ct_mat_block(right, 0, first, n, width), 1, ct_mat_block(YV, 0, 0, n, first),
+                       ct_mat_block(E, 0, first, first, width));
+        CT_TRY(solve_group(self, ct_mat_block(E, first, first, width, width),
+                           ct_mat_cols(YV, first, width), ct_mat_cols(right, first, width),
+                           uncertainty, work));
+    }
+    ct_mat_mul(Y, YV, ct_work_transpose(&work, V));
+    return CT_OK;
+}

@@ -1,0 +1,28 @@
+/* The regulator equations, from the fit: XE = AB [X; U] and CS [X; U] + F = 0, with CS = [C S]. */
+#ifndef CT_REGULATOR_H
+#define CT_REGULATOR_H
+
+#include "gains.h"
+#include "options.h"
+#include "workspace.h"
+
+typedef struct {
+    ct_fit_t fit;
+    ct_mat_t CS, E, F;
+} ct_regulator_t;
+
+size_t ct_regulator_work_size(int n, int m, int p, int q);
+
+/* The solution Y = [X; U] of least norm, and its relative uncertainty. Fails if there is none, or
+ * if the fit's error could account for all of it. */
+ct_status_t ct_regulator_solve(const ct_regulator_t *self, ct_mat_t Y, double *uncertainty,
+                               ct_work_t work);
+
+/* The paper's gradient iteration, from 0, with its equations weighted by the cost P. Y enters as
+ * the direct solution, which serves only to measure the error. `descent->errors` enters as room.
+ * Fails, leaving Y as it was, if the iteration diverges or runs out of steps. */
+ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,
+                                 const ct_learning_options_t *options, ct_descent_t *descent,
+                                 ct_work_t work);
+
+#endif

@@ -1,0 +1,178 @@
+#include "samples.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A misfit above this share of a state is more than rounding. */
+static const double EXACT_FIT = 1e-11;
+/* Below this, the reciprocal of a size or the square of an entry leaves the range of a double. */
+static const double TINY = 1e-140;
+
+static ct_factor_t new_factor(ct_arena_t *arena, int regressors, int n)
+{
+    ct_factor_t factor = {.Rt = ct_mat_new(arena, regressors + n, regressors)};
+    factor.leftover = CT_ARENA_NEW(arena, double, n);
+    return factor;
+}
+
+void ct_samples_init(ct_samples_t *self, const ct_task_t *task, ct_arena_t *arena)
+{
+    int n = task->n, size = n + task->m;
+    *self = (ct_samples_t){.n = n, .m = task->m, .least_size = INFINITY};
+    int instruments = ct_samples_instruments(self);
+    self->relative = new_factor(arena, size, n);
+    self->absolute = new_factor(arena, instruments + size, n);
+    self->unit = CT_ARENA_NEW(arena, double, size);
+    self->squares = CT_ARENA_NEW(arena, double, size + n);
+    self->row = CT_ARENA_NEW(arena, double, instruments + size + n);
+    self->instruments = CT_ARENA_NEW(arena, double, instruments);
+    /* The weights are the one thing we know about the user's units. */
+    for (int i = 0; i < size && !arena->failed; i++) {
+        double weight = i < n ? CT_AT(task->Q, i, i) : CT_AT(task->R, i - n, i - n);
+        self->unit[i] = weight > 0 ? sqrt(weight) : 1;
+    }
+}
+
+/* The Givens rotation that moves row[0] into pivot[0]. */
+static void rotate(double *restrict pivot, double *restrict row, int length)
+{
+    double norm = sqrt(pivot[0] * pivot[0] + row[0] * row[0]);
+    if (!(norm > TINY && norm < 1 / TINY))
+        norm = hypot(pivot[0], row[0]);
+    double c = pivot[0] / norm, s = row[0] / norm;
+    pivot[0] = norm;
+    for (int j = 1; j < length; j++) {
+        double above = pivot[j], below = row[j];
+        pivot[j] = c * above + s * below;
+        row[j] = c * below - s * above;
+    }
+}
+
+static void eliminate(ct_factor_t *factor, double *row, int first, int end)
+{
+    for (int i = first; i < end; i++)
+        if (row[i] != 0)
+            rotate(&CT_AT(factor->Rt, i, i), row + i, factor->Rt.rows - i);
+}
+
+/* Absorbs a row whose entries before `first` are dealt with. */
+static void absorb(ct_factor_t *factor, double *row, int first)
+{
+    int regressors = factor->Rt.cols;
+    eliminate(factor, row, first, regressors);
+    for (int j = regressors; j < factor->Rt.rows; j++)
+        factor->leftover[j - regressors] += row[j] * row[j];
+}
+
+static void write_row(const ct_samples_t *self, double *row, const ct_sample_t *sample)
+{
+    memcpy(row, sample->x, sizeof(double) * self->n);
+    memcpy(row + self->n, sample->u, sizeof(double) * self->m);
+    for (int i = 0; i < self->n; i++)
+        row[self->n + self->m + i] = sample->next[i] - sample->x[i];
+}
+
+/* Counts the sample before too, so that a z that happens to pass near 0 gets no great weight. */
+static double measure_size(ct_samples_t *self, const double *z)
+{
+    double size = TINY, before = self->last_size;
+    for (int i = 0; i < self->n + self->m; i++)
+        if (self->unit[i] * fabs(z[i]) > size)
+            size = self->unit[i] * fabs(z[i]);
+    self->last_size = size;
+    return fmax(size, before);
+}
+
+static void add_relative(ct_samples_t *self, const ct_sample_t *sample)
+{
+    double *row = self->row;
+    write_row(self, row, sample);
+    double size = measure_size(self, row);
+    if (size == TINY)
+        return; /* A plant at rest says nothing. */
+    self->log_sizes += log(size);
+    self->least_size = fmin(self->least_size, size);
+    double weight = 1 / size;
+    for (int j = 0; j < self->relative.Rt.rows; j++) {
+        row[j] *= weight;
+        self->squares[j] += row[j] * row[j];
+    }
+    eliminate(&self->relative, row, 0, self->n);
+    /* What is left of u is what x does not explain, which stands in for an unknown probe. */
+    for (int j = 0; j < self->m; j++)
+        self->instruments[j] = sample->probe ? sample->probe[j] : row[self->n + j] / weight;
+    absorb(&self->relative, row, self->n);
+}
+
+static void add_absolute(ct_samples_t *self, const ct_sample_t *sample)
+{
+    int count = ct_samples_instruments(self);
+    bool instrumented = self->run == 2;
+    memcpy(self->row, self->instruments, sizeof(double) * count);
+    write_row(self, self->row + count, sample);
+    absorb(&self->absolute, self->row, instrumented ? 0 : count);
+    self->instrumented += instrumented;
+}
+
+static bool fits_exactly(const ct_samples_t *self)
+{
+    for (int i = 0; i < self->n; i++) {
+        double squares = self->squares[i] + self->squares[self->n + self->m + i];
+        if (self->relative.leftover[i] > EXACT_FIT * EXACT_FIT * squares)
+            return false;
+    }
+    return true;
+}
+
+/* The samples so far enter with no instruments, and none with more than its due weight. */
+static void start_absolute(ct_samples_t *self)
+{
+    ct_mat_t from = self->relative.Rt;
+    int skipped = ct_samples_instruments(self);
+    ct_mat_add_scaled(ct_mat_block(self->absolute.Rt, skipped, skipped, from.rows, from.cols),
+                      self->least_size, from);
+    for (int i = 0; i < self->n; i++)
+        self->absolute.leftover[i] =
+            self->least_size * self->least_size * self->relative.leftover[i];
+    self->noisy = true;
+}
+
+static void remember(ct_samples_t *self, const ct_sample_t *sample)
+{
+    int size = self->n + self->m;
+    double *last = self->instruments + self->m;
+    memcpy(last + size, last, sizeof(double) * size);
+    memcpy(last, sample->x, sizeof(double) * self->n);
+    memcpy(last + self->n, sample->u, sizeof(double) * self->m);
+    self->run += self->run < 2;
+}
+
+void ct_samples_add(ct_samples_t *self, const ct_sample_t *sample)
+{
+    if (!sample->follows)
+        self->run = 0;
+    self->count++;
+    add_relative(self, sample);
+    if (self->noisy)
+        add_absolute(self, sample);
+    else if (!fits_exactly(self))
+        start_absolute(self);
+    remember(self, sample);
+}
+
+static void copy_factor(ct_factor_t *self, const ct_factor_t *from)
+{
+    ct_mat_copy(self->Rt, from->Rt);
+    memcpy(self->leftover, from->leftover, sizeof(double) * (from->Rt.rows - from->Rt.cols));
+}
+
+void ct_samples_copy(ct_samples_t *self, const ct_samples_t *from)
+{
+    self->count = from->count;
+    self->log_sizes = from->log_sizes;
+    self->noisy = from->noisy;
+    self->instrumented = from->instrumented;
+    copy_factor(&self->relative, &from->relative);
+    if (from->noisy)
+        copy_factor(&self->absolute, &from->absolute);
+}

@@ -1,0 +1,200 @@
+#include "trust.h"
+
+#include "doubling.h"
+#include "linalg.h"
+
+#include <math.h>
+#include <stdio.h>
+
+enum { DRAWS = 6 };
+
+/* A gain smaller than this is judged by its absolute error. */
+static const double SMALL_GAIN = 1e-3;
+/* The promise is 1e-6. The estimate is a standard deviation, so it must be well inside that. */
+static const double DOUBTFUL_ERROR = 2e-7;
+/* A first draw this harmless makes more of them pointless. */
+static const double HARMLESS_ERROR = 1e-10;
+/* A gain this uncertain says nothing. */
+static const double WORTHLESS_ERROR = 0.2;
+/* A misfit above this is noise or nonlinearity, not rounding. */
+static const double EXACT_RESIDUAL = 1e-11;
+/* Within this of the unit circle, the radius is checked against its own uncertainty. */
+static const double NEAR_CIRCLE = 1e-3;
+
+typedef struct {
+    double gain; /* In the Frobenius norm. */
+    double rho;
+} scatter_t;
+
+/* How the optimal gain moves, to first order, when [A B] moves by `error`. With L = A - BK, and dL
+ * its change at a fixed K:  dP = L'dP L + dL'PL + L'P dL,  H22 dK = dB'PL + B'(dP L + P dL). */
+static ct_status_t shift_gain(ct_mat_t dK, ct_mat_t AB, ct_mat_t error, const ct_gains_t *gains,
+                              ct_mat_t H, ct_work_t work)
+{
+    int n = dK.cols, m = dK.rows;
+    ct_mat_t L = ct_closed_loop(AB, gains->K, &work), dL = ct_closed_loop(error, gains->K, &work);
+    ct_mat_t PL = ct_work_mul(&work, gains->P, L), dP = ct_work_tmul(&work, dL, PL);
+    ct_mat_symmetrize(dP);
+    ct_mat_scale(dP, 2);
+    ct_mat_t source = ct_work_copy(&work, dP);
+    if (ct_doubling_lyapunov(dP, L, source, work) != CT_OK)
+        CT_TRY(ct_mat_lyapunov(dP, L, source, work));
+    ct_mat_t moved = ct_work_mul(&work, dP, L);
+    ct_mat_mul_add(moved, 1, gains->P, dL);
+    ct_mat_tmul(dK, ct_mat_cols(error, n, m), PL);
+    ct_mat_tmul_add(dK, 1, ct_mat_cols(AB, n, m), moved);
+    return ct_mat_solve(dK, ct_mat_block(H, n, n, m, m), dK, work);
+}
+
+/* What one draw of the estimate's error does to the gain, and to the radius if that is near 1. */
+static scatter_t try_error(ct_mat_t AB, ct_mat_t error, const ct_gains_t *gains, ct_mat_t H,
+                           ct_work_t work)
+{
+    ct_mat_t K = ct_work_mat(&work, gains->K.rows, gains->K.cols);
+    if (shift_gain(K, AB, error, gains, H, work) != CT_OK)
+        return (scatter_t){.gain = INFINITY, .rho = INFINITY};
+    scatter_t scatter = {.gain = ct_mat_norm(K)};
+    if (gains->diagnostics.rho > 1 - NEAR_CIRCLE) {
+        ct_mat_t other = ct_work_copy(&work, AB);
+        ct_mat_add_scaled(other, 1, error);
+        ct_mat_add_scaled(K, 1, gains->K);
+        double rho = ct_mat_spectral_radius(ct_closed_loop(other, K, &work), work);
+        scatter.rho = fabs(rho - gains->diagnostics.rho);
+    }
+    return scatter;
+}
+
+/* Root mean squares over several draws, with the gain's relative to `size`. */
+static scatter_t measure_scatter(const ct_estimate_t *estimate, const ct_gains_t *gains, ct_mat_t H,
+                                 double size, ct_work_t work)
+{
+    scatter_t sum = try_error(estimate->AB, gains->fit.error, gains, H, work);
+    int draws = sum.gain <= HARMLESS_ERROR * size && sum.rho == 0 ? 1 : DRAWS;
+    ct_mat_t error = ct_work_mat(&work, estimate->AB.rows, estimate->AB.cols);
+    for (int draw = 1; draw < draws; draw++) {
+        ct_estimate_draw_error(estimate, error, draw, work);
+        scatter_t one = try_error(estimate->AB, error, gains, H, work);
+        sum = (scatter_t){hypot(sum.gain, one.gain), hypot(sum.rho, one.rho)};
+    }
+    return (scatter_t){sum.gain / sqrt(draws) / size, sum.rho / sqrt(draws)};
+}
+
+/* How far K is from the optimum for the estimate itself, through a loose tolerance, rounding, or
+ * the regression's own error: the length of one more factored step. */
+static double shortfall(const ct_problem_t *problem, const ct_course_t *course, ct_mat_t K,
+                        ct_work_t work)
+{
+    if (!problem->regression && course->change <= DOUBTFUL_ERROR / 100 * ct_mat_norm(K))
+        return 0;
+    ct_mat_t P = ct_work_mat(&work, K.cols, K.cols), next = ct_work_mat(&work, K.rows, K.cols);
+    ct_mat_t H = ct_work_mat(&work, course->H.rows, course->H.rows);
+    if (ct_evaluate_factored(problem->estimate->AB, P, H, K, 1, problem->Q, problem->R, work) !=
+            CT_OK ||
+        ct_improve(next, H, work) != CT_OK)
+        return INFINITY;
+    return ct_mat_distance(next, K);
+}
+
+static const char *reason_for_error(const ct_problem_t *problem, bool from_iteration)
+{
+    if (from_iteration && problem->regression)
+        return "the regression magnifies the errors in the samples; try `evaluation: factored`";
+    if (from_iteration)
+        return "the iteration stopped short of the optimum; try a smaller `tolerance`, or states "
+               "and weights of more similar sizes";
+    if (problem->estimate->residual > EXACT_RESIDUAL)
+        return "the samples are noisy or the plant is not linear; against noise, try more "
+               "`samples` or a larger exploration amplitude";
+    return "some directions are barely excited; try a larger exploration amplitude or more "
+           "`samples`";
+}
+
+static void write_doubt(const ct_problem_t *problem, ct_gain_store_t *store, bool from_iteration,
+                        bool marginal)
+{
+    const ct_diagnostics_t *found = &store->gains.diagnostics;
+    int size = problem->estimate->AB.cols;
+    if (found->rank < size)
+        snprintf(store->doubt, sizeof store->doubt,
+                 "doubtful gain: the samples have rank %d of %d, so K is learned only on the "
+                 "directions visited; start from a state that excites the others, or explore with "
+                 "a richer signal",
+                 found->rank, size);
+    else if (marginal)
+        snprintf(store->doubt, sizeof store->doubt,
+                 "doubtful gain: the samples cannot tell the closed loop's radius, %.9g, from 1; "
+                 "the input may not reach a mode on the unit circle, or Q may not see it",
+                 found->rho);
+    else if (found->gain_error > DOUBTFUL_ERROR)
+        snprintf(store->doubt, sizeof store->doubt,
+                 "doubtful gain: K has a relative error of about %.1e, because %s",
+                 found->gain_error, reason_for_error(problem, from_iteration));
+}
+
+ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *course,
+                           ct_gain_store_t *store, ct_work_t work)
+{
+    ct_gains_t *gains = &store->gains;
+    double size = fmax(ct_mat_norm(gains->K), SMALL_GAIN), margin = 1 - gains->diagnostics.rho;
+    scatter_t scatter = measure_scatter(problem->estimate, gains, course->H, size, work);
+    double own = shortfall(problem, course, gains->K, work) / size;
+    gains->diagnostics.gain_error = fmin(scatter.gain + own, 1e9);
+
+    /* Rounding lets the input touch, and Q glimpse, a mode that is truly hidden from them. */
+    bool exact = problem->estimate->residual <= EXACT_RESIDUAL;
+    bool marginal = !(scatter.rho < WORTHLESS_ERROR * margin);
+    if (exact && marginal && margin < (1 - course->stable_rho) / 100 &&
+        !ct_sees_everything(problem->Q, work))
+        return CT_CAUSE_UNSEEN;
+    if (course->least_gap < 1e-6 && (scatter.gain > WORTHLESS_ERROR || (marginal && margin < 1e-9)))
+        return CT_CAUSE_UNREACHED;
+    write_doubt(problem, store, own > scatter.gain, marginal);
+    return CT_CAUSE_NONE;
+}
+
+void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings,
+                      const ct_gains_t *gains, ct_error_t *error)
+{
+    const ct_estimate_t *estimate = problem->estimate;
+    long long samples = gains->samples;
+    switch (findings->cause) {
+    case CT_CAUSE_EXCITATION:
+        if (estimate->input_rank < problem->R.rows || !problem->regression)
+            ct_error_set(error,
+                         "too little excitation: %lld samples have rank %d of %d; every input must "
+                         "vary independently of the state, so use more samples, a larger "
+                         "exploration amplitude, or random exploration in place of sinusoids",
+                         samples, estimate->rank, estimate->AB.cols);
+        else
+            ct_error_set(error,
+                         "too little excitation: after %lld samples the regression is short of its "
+                         "rank by %d; try random exploration, a larger amplitude, or `evaluation: "
+                         "factored`",
+                         samples, findings->missing_rank);
+        break;
+    case CT_CAUSE_UNREACHED:
+        ct_error_set(error,
+                     "the input does not reach an unstable mode of modulus %.6g, so the plant is "
+                     "not stabilizable; add an actuator, or leave that mode out of the state",
+                     findings->modulus);
+        break;
+    case CT_CAUSE_UNSEEN:
+        ct_error_set(error, "Q does not see a marginal mode, one on the unit circle, so the "
+                            "optimal gain leaves it drifting; give every state some weight in Q");
+        break;
+    case CT_CAUSE_SLOW_STEP:
+        ct_error_set(error,
+                     "the discount had reached only %.6g after %d stabilizing iterations; try "
+                     "`step: spectral` with its default `step_fraction`",
+                     gains->last_gamma, gains->stabilizing_iterations);
+        break;
+    default:
+        ct_error_set(error,
+                     "policy iteration lost stability to noise or rounding, on samples with "
+                     "condition %.1e and residual %.1e; try %s",
+                     estimate->condition, estimate->residual,
+                     problem->regression
+                         ? "`evaluation: factored`"
+                         : "a larger exploration amplitude, or a K0 that is nearer to stabilizing");
+    }
+}

@@ -1,0 +1,16 @@
+/* How far a learned gain can be trusted, and what to tell the user when it cannot. */
+#ifndef CT_TRUST_H
+#define CT_TRUST_H
+
+#include "iteration.h"
+
+/* Estimates the gain's error and writes the doubt, if there is one. Returns a cause if the gain
+ * rests on nothing but the rounding in the samples. */
+ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *course,
+                           ct_gain_store_t *store, ct_work_t work);
+
+/* The cause in words, with what to try. */
+void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings,
+                      const ct_gains_t *gains, ct_error_t *error);
+
+#endif

@@ -1,0 +1,6 @@
+if(criterion_FOUND AND COTRACK_TESTS)
+  cotrack_module(ct_test_rig SOURCES rig.c PUBLIC ct_control ct_model ct_test_support)
+endif()
+cotrack_test(test_controller
+  SOURCES test_paper.c
+  PRIVATE ct_test_rig ct_json)
