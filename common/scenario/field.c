@@ -181,7 +181,7 @@ ct_status_t ct_field_keys(ct_field_t field, const char *const *keys)
         if (!holds_anchors && index_of(key->text, keys) < 0)
             return refuse_key(field, key, keys);
     }
-    return field.fallback
+    return field.fallback && field.parent
                ? ct_field_keys(child(field.parent, field.key, NULL, field.fallback), keys)
                : CT_OK;
 }
@@ -216,16 +216,16 @@ static ct_status_t refuse_number(ct_field_t field, ct_range_t range, const char 
     char min[CT_NUMBER_SIZE], max[CT_NUMBER_SIZE];
     ct_number_format(min, range.min);
     ct_number_format(max, range.max);
-    const char *text = ct_field_is(field, CT_VALUE_TEXT) ? field.value->text : NULL;
+    const char *text = ct_field_is(field, CT_VALUE_TEXT) ? field.value->text : "";
     double value = 0;
-    bool is_number = text && ct_number_parse(text, strlen(text), '.', &value);
+    bool is_number = ct_number_parse(text, strlen(text), '.', &value);
     ct_error_t what;
     ct_error_set(&what, "%s %s %s", noun, range.above_min ? "above" : "of at least", min);
     if (range.max < CT_MAX_TICK || value > range.max)
         ct_error_set(&what, "%s and %s %s", what.text, range.below_max ? "below" : "at most", max);
     if (range.or_auto)
         ct_error_set(&what, "%s, or `auto`", what.text);
-    if (!text || is_number)
+    if (!*text || is_number)
         return CT_EXPECTED(field, what.text);
     return CT_REFUSE(field, "expected %s, but `%.*s` %s", what.text, CT_EXCERPT(text),
                      ct_number_problem(text, strlen(text)));

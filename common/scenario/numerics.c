@@ -1,17 +1,17 @@
 #include "numerics.h"
 
+#include "linalg.h"
+
 #include <math.h>
 
-enum {
-    TAYLOR_TERMS = 14,     /* At a norm of 1/4, the next term is below 1e-20. */
-    GROWTH_SQUARINGS = 40, /* k = 2^40 hides any polynomial factor in |A^k|. */
-};
+enum { TAYLOR_TERMS = 14 }; /* At a norm of 1/4, the next term is below 1e-20. */
 
 /* What a computed weight may be off by, relative to its diagonal: half a double's digits. */
 static const double ROUNDING = 1e-8;
 /* The same, relative to the largest entry, for rows whose diagonal is zero. */
 static const double NEGLIGIBLE = 1e-14;
 
+/* Without BLAS, so that a sampled model is the same on every processor. */
 static void multiply(ct_mat_t C, ct_mat_t A, ct_mat_t B)
 {
     for (int j = 0; j < B.cols; j++)
@@ -75,21 +75,12 @@ ct_status_t ct_zero_order_hold(ct_mat_t Ad, ct_mat_t Bd, ct_mat_t A, ct_mat_t B,
 ct_status_t ct_growth_rate(ct_mat_t A, double *out)
 {
     ct_arena_t arena = {0};
-    ct_mat_t power = ct_mat_clone(&arena, A), square = ct_mat_clone(&arena, A);
-    ct_status_t status = arena.failed ? CT_ERR_MEMORY : CT_OK;
-    double log_rate = 0;
-    for (int i = 0; status == CT_OK && i <= GROWTH_SQUARINGS; i++) {
-        double norm = ct_mat_norm(power);
-        log_rate += ldexp(log(norm), -i);
-        if (!isnormal(norm))
-            break;
-        ct_mat_scale(power, 1 / norm);
-        multiply(square, power, power);
-        ct_mat_copy(power, square);
-    }
-    *out = exp(log_rate);
+    ct_work_t work = ct_work_new(&arena, ct_work_size(A.rows));
+    if (arena.failed)
+        return CT_ERR_MEMORY;
+    *out = ct_mat_spectral_radius(A, work);
     ct_arena_release(&arena);
-    return status;
+    return CT_OK;
 }
 
 static double largest_diagonal(ct_mat_t A)
@@ -119,36 +110,21 @@ bool ct_weight_symmetrize(ct_mat_t A, int *row, int *col)
     return true;
 }
 
-/* Whether the Cholesky factor exists; it overwrites the upper triangle. */
-static bool factors(ct_mat_t U)
-{
-    for (int j = 0; j < U.cols; j++) {
-        for (int i = 0; i <= j; i++) {
-            double rest = CT_AT(U, i, j);
-            for (int k = 0; k < i; k++)
-                rest -= CT_AT(U, k, i) * CT_AT(U, k, j);
-            if (i == j && !(rest > 0))
-                return false;
-            CT_AT(U, i, j) = i == j ? sqrt(rest) : rest / CT_AT(U, i, i);
-        }
-    }
-    return true;
-}
-
 ct_status_t ct_weight_check(ct_mat_t A, bool strictly)
 {
     if (!strictly && ct_mat_norm(A) == 0)
         return CT_OK;
     ct_arena_t arena = {0};
-    ct_mat_t U = ct_mat_clone(&arena, A);
-    if (!U.data)
-        return CT_ERR_MEMORY;
-    double negligible = NEGLIGIBLE * largest_diagonal(A);
-    for (int i = 0; i < U.rows; i++) {
-        double *diagonal = &CT_AT(U, i, i);
-        *diagonal += strictly ? -NEGLIGIBLE * *diagonal : ROUNDING * *diagonal + negligible;
+    ct_work_t work = ct_work_new(&arena, ct_work_size(A.rows));
+    ct_mat_t lifted = ct_mat_clone(&arena, A);
+    ct_status_t status = CT_ERR_MEMORY;
+    if (!arena.failed) {
+        double negligible = strictly ? 0 : NEGLIGIBLE * largest_diagonal(A);
+        for (int i = 0; i < A.rows; i++)
+            CT_AT(lifted, i, i) += negligible;
+        bool positive = ct_mat_is_definite(lifted, strictly ? NEGLIGIBLE : -ROUNDING, work);
+        status = positive ? CT_OK : CT_ERR_NUMERIC;
     }
-    bool positive = factors(U);
     ct_arena_release(&arena);
-    return positive ? CT_OK : CT_ERR_NUMERIC;
+    return status;
 }

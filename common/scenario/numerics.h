@@ -1,5 +1,4 @@
-/* The mathematics that reading a scenario needs. Products avoid BLAS, so a sampled model is the
- * same on every processor. */
+/* The mathematics that reading a scenario needs. */
 #ifndef CT_SCENARIO_NUMERICS_H
 #define CT_SCENARIO_NUMERICS_H
 
@@ -10,7 +9,7 @@
  * Ad = exp(A period). CT_ERR_NUMERIC: the result overflows. */
 ct_status_t ct_zero_order_hold(ct_mat_t Ad, ct_mat_t Bd, ct_mat_t A, ct_mat_t B, double period);
 
-/* The spectral radius, as the limit of |A^k|^(1/k). */
+/* The spectral radius. */
 ct_status_t ct_growth_rate(ct_mat_t A, double *out);
 
 /* Averages A with its transpose. Where they differ by more than rounding, returns false and that

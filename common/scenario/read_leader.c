@@ -19,7 +19,7 @@ static ct_status_t read_dynamics(ct_field_t field, ct_field_t period, ct_mat_t *
     CT_TRY(ct_field_discretize(period, E, NULL));
 
     double radius = 0;
-    CT_TRY(ct_field_reserve(field, (int64_t)E->rows * E->rows * E->rows / 2)); /* For the work. */
+    CT_TRY(ct_field_reserve(field, (int64_t)E->rows * E->rows * 8)); /* For the time it takes. */
     if (ct_growth_rate(*E, &radius) != CT_OK)
         return CT_FAIL_MEMORY(field.reader->error);
     if (radius <= 1 + CT_LEADER_GROWTH_TOLERANCE)

@@ -152,9 +152,10 @@ ct_status_t ct_read_plant(ct_field_t plant, ct_agent_spec_t *agent)
     bool outside = endpoint.value && (!A.value || A.inherited);
 
     ct_field_t states = ct_field_at(&plant, "states"), inputs = ct_field_at(&plant, "inputs");
-    if (outside || !states.inherited)
+    bool own_model = A.value && !A.inherited; /* Sizes in `defaults` are then for others. */
+    if (!own_model || !states.inherited)
         CT_TRY(ct_field_int(states, 1, CT_MAX_PLANT_SIZE, &agent->task.n));
-    if (outside || !inputs.inherited)
+    if (!own_model || !inputs.inherited)
         CT_TRY(ct_field_int(inputs, 1, CT_MAX_PLANT_SIZE, &agent->task.m));
     if (outside) {
         CT_TRY(refuse_others(plant, CT_WORDS(MODEL_KEYS),

@@ -11,8 +11,8 @@
 
 #define CT_FOREVER INT64_MAX /* A tick that never comes. */
 /* A leader grows if the spectral radius of E exceeds 1 by more than this. Rounding alone moves a
- * ramp's double eigenvalue by about 1e-8. */
-#define CT_LEADER_GROWTH_TOLERANCE 1e-6
+ * ramp's double eigenvalue by about 1e-8, and a parabola's triple one by up to this. */
+#define CT_LEADER_GROWTH_TOLERANCE 1e-5
 
 enum {
     CT_LEADER = 0,      /* The leader's index among the nodes. */

@@ -93,15 +93,20 @@ static yaml_mark_t mark_at_offset(const char *source, size_t offset)
 
 static const char *syntax_hint(builder_t *self)
 {
-    const char *at = source_at(self, self->parser.problem_mark);
-    if (*at == '\t' || strstr(self->parser.problem, "tab"))
+    /* MATLAB's transpose opens a quote, and the parser stumbles only later. */
+    const yaml_parser_t *parser = &self->parser;
+    bool in_quote = parser->context && strstr(parser->context, "quoted scalar");
+    const char *at = source_at(self, in_quote ? parser->context_mark : parser->problem_mark);
+    if (*at == '\t' || strstr(parser->problem, "tab"))
         return ". Indent with spaces, not tabs";
     if (at > self->source && at[-1] == ']' && *at && strchr("';:", *at))
         return ". Put the whole value in double quotes";
     if (*at == '%')
         return ". A comment starts with #";
-    if (strstr(self->parser.problem, "mapping values"))
+    if (strstr(parser->problem, "mapping values"))
         return ". Check the indentation, and put quotes around text that holds a colon";
+    if (strstr(parser->problem, "expected ',' or ']'"))
+        return ". Close the list, or put a matrix from MATLAB or NumPy in double quotes";
     return "";
 }
 

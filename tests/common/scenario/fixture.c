@@ -1,0 +1,77 @@
+#include "fixture.h"
+
+#include <stdlib.h>
+
+static ct_scenario_t *kept[256];
+static int kept_count;
+
+static void destroy_kept(void)
+{
+    while (kept_count > 0)
+        ct_scenario_destroy(&kept[--kept_count]);
+}
+
+static const ct_scenario_t *keep(ct_scenario_t *scenario)
+{
+    cr_assert(kept_count < CT_COUNT(kept));
+    if (kept_count == 0)
+        atexit(destroy_kept);
+    return kept[kept_count++] = scenario;
+}
+
+static ct_status_t parse(const char *needs, const char *const *text_and_sets, ct_scenario_t **out,
+                         ct_error_t *error)
+{
+    ct_scenario_request_t request = {.sets = text_and_sets + 1, .needs = needs};
+    while (request.sets[request.set_count])
+        request.set_count++;
+    return ct_scenario_parse(scratch_path("test.yaml"), text_and_sets[0], strlen(text_and_sets[0]),
+                             request, out, error);
+}
+
+const ct_scenario_t *fixture_read(const char *needs, const char *const *text_and_sets)
+{
+    ct_scenario_t *scenario = NULL;
+    ct_error_t error;
+    ASSERT_OK(parse(needs, text_and_sets, &scenario, &error), error);
+    return keep(scenario);
+}
+
+const ct_scenario_t *fixture_read_bytes(const void *bytes, size_t size)
+{
+    ct_scenario_t *scenario = NULL;
+    ct_error_t error;
+    const char *path = scratch_write_bytes("bytes.yaml", bytes, size);
+    ASSERT_OK(ct_scenario_load(path, (ct_scenario_request_t){0}, &scenario, &error), error);
+    return keep(scenario);
+}
+
+const char *fixture_refusal(const char *needs, const char *const *text_and_sets)
+{
+    ct_scenario_t *scenario = NULL;
+    ct_error_t error;
+    cr_assert(parse(needs, text_and_sets, &scenario, &error) == CT_ERR_INPUT, "accepted: %.200s",
+              text_and_sets[1] ? text_and_sets[1] : text_and_sets[0]);
+    cr_assert_null(scenario);
+    return TEXT("%s", error.text);
+}
+
+const char *fixture_write(const ct_scenario_t *scenario, int reader)
+{
+    ct_error_t error;
+    FILE *file = fopen(scratch_path("written.yaml"), "w");
+    ASSERT_OK(ct_scenario_write(scenario, reader, file, &error), error);
+    fclose(file);
+    return scratch_read("written.yaml");
+}
+
+const char *fixture_repeat(const char *head, const char *format, int count, const char *tail)
+{
+    FILE *file = fopen(scratch_path("repeated.txt"), "w");
+    fputs(head, file);
+    for (int i = 0; i < count; i++)
+        fprintf(file, format, i + 1, i);
+    fputs(tail, file);
+    fclose(file);
+    return scratch_read("repeated.txt");
+}
