@@ -1,0 +1,151 @@
+#include "verdict.h"
+
+#include "model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    ct_arena_t *arena;
+    const ct_leader_spec_t *leader;
+    const ct_task_t *task;
+    ct_model_t model;
+    ct_verdict_t *verdict;
+    ct_error_t cause;
+} judge_t;
+
+/* Notes the outcome of a test, and returns whether it passed. */
+static bool record(judge_t *self, ct_test_t test, ct_status_t status)
+{
+    self->arena->failed |= status == CT_ERR_MEMORY;
+    self->verdict->tests[test].made = true;
+    if (status != CT_OK)
+        self->verdict->tests[test].failure = ct_arena_printf(self->arena, "%s", self->cause.text);
+    return status == CT_OK;
+}
+
+static ct_status_t check_zeros(judge_t *self)
+{
+    const ct_leader_spec_t *leader = self->leader;
+    CT_TRY(ct_model_check_zeros(&self->model, leader->E, &self->cause));
+    for (int i = 0; i < leader->change_count; i++) {
+        const ct_change_t *change = &leader->changes[i];
+        ct_status_t status =
+            change->E.data ? ct_model_check_zeros(&self->model, change->E, &self->cause) : CT_OK;
+        if (status != CT_OK)
+            return CT_FAIL(&self->cause, status, "from tick %lld, %s", (long long)change->at,
+                           self->cause.text);
+    }
+    return CT_OK;
+}
+
+static void find_feedforward(judge_t *self)
+{
+    ct_verdict_t *verdict = self->verdict;
+    ct_mat_t T = ct_mat_new(self->arena, self->task->m, self->task->q);
+    if (!T.data)
+        return;
+    ct_status_t status = ct_model_feedforward(&self->model, verdict->K, self->leader->E,
+                                              self->leader->F, T, &self->cause);
+    if (status == CT_ERR_INPUT)
+        verdict->T_remark = ct_arena_printf(self->arena, "%s", self->cause.text);
+    else if (record(self, CT_TEST_ZEROS, status))
+        verdict->T = T;
+}
+
+static void find_offset_input(judge_t *self)
+{
+    ct_mat_t u0 = ct_mat_new(self->arena, self->task->m, 1);
+    if (!u0.data)
+        return;
+    ct_status_t status =
+        ct_model_offset(&self->model, self->verdict->K, self->task->offset, u0, &self->cause);
+    if (status == CT_OK) {
+        self->verdict->u0 = u0;
+        return;
+    }
+    ct_error_set(&self->cause, "no constant input holds the `offset`: %s", self->cause.text);
+    record(self, CT_TEST_ZEROS, status);
+}
+
+static void judge_model(judge_t *self)
+{
+    ct_verdict_t *verdict = self->verdict;
+    verdict->open_radius = ct_model_radius(self->model.A);
+    if (self->leader && !verdict->tests[CT_TEST_ZEROS].made)
+        record(self, CT_TEST_ZEROS, check_zeros(self));
+    if (!record(self, CT_TEST_STABILIZABLE,
+                ct_model_check_stabilizable(&self->model, &self->cause)))
+        return;
+
+    ct_mat_t K = ct_mat_new(self->arena, self->task->m, self->task->n), none = {0};
+    if (!K.data ||
+        !record(self, CT_TEST_OPTIMUM, ct_model_optimum(&self->model, K, none, none, &self->cause)))
+        return;
+    verdict->K = K;
+    verdict->closed_radius = ct_model_closed_loop_radius(&self->model, K);
+    if (verdict->tests[CT_TEST_ZEROS].failure)
+        return;
+    if (self->leader)
+        find_feedforward(self);
+    if (self->task->offset.data)
+        find_offset_input(self);
+}
+
+static void judge(ct_arena_t *arena, const ct_leader_spec_t *leader, const ct_agent_spec_t *agent,
+                  ct_verdict_t *verdict)
+{
+    const ct_task_t *task = &agent->task;
+    judge_t self = {
+        .arena = arena,
+        .leader = leader,
+        .task = task,
+        .model = {agent->plant.A, agent->plant.B, task->C, task->S, task->Q, task->R},
+        .verdict = verdict,
+    };
+    if (task->p > task->m) /* This much is known even of a plant across a socket. */
+        record(&self, CT_TEST_ZEROS,
+               CT_FAIL(&self.cause, CT_ERR_NUMERIC,
+                       "the plant has more outputs (%d) than inputs (%d): track fewer outputs",
+                       task->p, task->m));
+    if (agent->plant.A.data)
+        judge_model(&self);
+}
+
+/* All that a verdict depends on. The reader gives equal matrices from one source one address. */
+typedef struct {
+    const double *matrices[7];
+    int node;
+} identity_t;
+
+static int compare_identities(const void *a, const void *b)
+{
+    return memcmp(a, b, offsetof(identity_t, node));
+}
+
+ct_status_t ct_judge_agents(ct_arena_t *arena, const ct_scenario_t *scenario, ct_verdict_t **out,
+                            ct_error_t *error)
+{
+    ct_verdict_t *verdicts = *out = CT_ARENA_NEW(arena, ct_verdict_t, scenario->node_count);
+    identity_t *agents = CT_ARENA_NEW(arena, identity_t, scenario->node_count);
+    if (!verdicts || !agents)
+        return CT_FAIL_MEMORY(error);
+    int count = 0;
+    for (int i = 1; i < scenario->node_count; i++) {
+        const ct_agent_spec_t *agent = scenario->nodes[i].agent;
+        if (agent)
+            agents[count++] = (identity_t){
+                {agent->plant.A.data, agent->plant.B.data, agent->task.C.data, agent->task.S.data,
+                 agent->task.Q.data, agent->task.R.data, agent->task.offset.data},
+                i};
+    }
+    qsort(agents, count, sizeof *agents, compare_identities);
+    for (int k = 0; k < count && !arena->failed; k++) {
+        int node = agents[k].node;
+        if (k > 0 && compare_identities(&agents[k - 1], &agents[k]) == 0)
+            verdicts[node] = verdicts[agents[k - 1].node];
+        else
+            judge(arena, scenario->leader, scenario->nodes[node].agent, &verdicts[node]);
+    }
+    return arena->failed ? CT_FAIL_MEMORY(error) : CT_OK;
+}
