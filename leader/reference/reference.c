@@ -1,0 +1,49 @@
+#include "reference.h"
+
+static void make_changes(ct_reference_t *self)
+{
+    for (; self->changes_made < self->spec->change_count; self->changes_made++) {
+        const ct_change_t *change = &self->spec->changes[self->changes_made];
+        if (change->at > self->now.tick)
+            return;
+        if (change->E.data)
+            ct_mat_copy(ct_estimate_E(&self->now), change->E);
+        if (change->F.data)
+            ct_mat_copy(ct_estimate_F(&self->now), change->F);
+        if (change->v.data)
+            ct_mat_copy(ct_estimate_zeta(&self->now), change->v);
+    }
+}
+
+bool ct_reference_start(ct_reference_t *self, const ct_leader_spec_t *spec, ct_arena_t *arena)
+{
+    *self =
+        (ct_reference_t){.now = ct_estimate_new(arena, spec->F.cols, spec->F.rows), .spec = spec};
+    if (arena->failed)
+        return false;
+    self->now.origin = 0;
+    ct_mat_copy(ct_estimate_E(&self->now), spec->E);
+    ct_mat_copy(ct_estimate_F(&self->now), spec->F);
+    ct_mat_copy(ct_estimate_zeta(&self->now), spec->v0);
+    make_changes(self);
+    return true;
+}
+
+bool ct_reference_step(ct_reference_t *self)
+{
+    ct_mat_t v = ct_estimate_zeta(&self->now);
+    ct_mat_t next = ct_mat_view((double[CT_MAX_LEADER_STATES]){0}, v.rows, 1);
+    ct_mat_apply(next.data, ct_estimate_E(&self->now), v.data);
+    if (!ct_mat_is_finite(next))
+        return false;
+    ct_mat_copy(v, next);
+    self->now.origin = ++self->now.tick;
+    make_changes(self);
+    return true;
+}
+
+void ct_reference_output(const ct_reference_t *self, double *yd)
+{
+    ct_mat_fill(ct_mat_view(yd, self->now.p, 1), 0);
+    ct_mat_apply_add(yd, -1, ct_estimate_F(&self->now), ct_estimate_zeta(&self->now).data);
+}
