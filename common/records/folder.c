@@ -1,0 +1,288 @@
+#include "folder.h"
+
+#include "json_text.h"
+#include "random.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static const char *const node_suffixes[] = {".csv", ".json", ".state", ".scenario.yaml"};
+/* On a file still being written. */
+#define PARTIAL ".cotrack-partial"
+
+ct_path_t ct_folder_path(const char *folder, const char *name, const char *suffix)
+{
+    ct_path_t path;
+    if (snprintf(path.text, sizeof path.text, "%s/%s%s", folder, name, suffix) >= PATH_MAX)
+        path.text[0] = '\0';
+    return path;
+}
+
+ct_status_t ct_folder_create(const char *folder, ct_error_t *error)
+{
+    if (!folder[0])
+        return CT_FAIL(error, CT_ERR_INPUT, "--out needs the name of a folder");
+    ct_path_t path = ct_folder_path(folder, "", "");
+    for (char *slash = path.text; *slash && (slash = strchr(slash + 1, '/'));) {
+        *slash = '\0';
+        if (mkdir(path.text, 0777) != 0 && errno != EEXIST)
+            return CT_FAIL(error, CT_ERR_INPUT, "cannot create the folder %s: %s", path.text,
+                           strerror(errno));
+        *slash = '/';
+    }
+    if (access(path.text, W_OK | X_OK) != 0)
+        return CT_FAIL(error, CT_ERR_INPUT, "cannot write into the folder %s: %s", folder,
+                       strerror(errno));
+    return CT_OK;
+}
+
+static bool begins(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+static bool ends(const char *text, const char *end)
+{
+    size_t length = strlen(text), end_length = strlen(end);
+    return length >= end_length && strcmp(text + length - end_length, end) == 0;
+}
+
+static bool has_our_header(const char *path, const char *head)
+{
+    if (ends(path, "/leader.csv"))
+        return begins(head, "t,v1,");
+    if (ends(path, "/sweep.csv"))
+        return begins(head, "run,") && strstr(head, "seed,agent,status,");
+    return begins(head, "t,phase,x1,");
+}
+
+static bool has_our_keys(const char *head)
+{
+    int end = 0;
+    sscanf(head, " { \"format\" : %*[0-9] , \"cotrack\" :%n", &end);
+    return end > 0;
+}
+
+static bool is_ours(const char *path)
+{
+    char head[2048] = "";
+    struct stat info;
+    if (lstat(path, &info) != 0 || !S_ISREG(info.st_mode))
+        return false;
+    if (ends(path, PARTIAL))
+        return true;
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    ssize_t size = read(file, head, sizeof head - 1);
+    close(file);
+    if (size <= 0)
+        return false;
+    if (ends(path, ".csv"))
+        return has_our_header(path, head);
+    if (ends(path, ".json"))
+        return has_our_keys(head);
+    if (ends(path, ".state"))
+        return begins(head, CT_STATE_MARK);
+    if (ends(path, "/scenario.yaml") || ends(path, ".scenario.yaml"))
+        return begins(head, CT_SCENARIO_BANNER);
+    return ends(path, "/report.html") && strstr(head, CT_PAGE_MARK);
+}
+
+ct_status_t ct_folder_check(const char *folder, const char *name, const char *suffix,
+                            ct_error_t *error)
+{
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    struct stat info;
+    if (lstat(path.text, &info) != 0 || is_ours(path.text))
+        return CT_OK;
+    return CT_FAIL(error, CT_ERR_INPUT,
+                   "%s is in the way, and is not a file that cotrack wrote. Move it, or choose "
+                   "another --out",
+                   path.text);
+}
+
+ct_status_t ct_folder_check_node(const char *folder, const char *name, ct_error_t *error)
+{
+    CT_TRY(ct_folder_check(folder, name, ".csv", error));
+    return ct_folder_check(folder, name, ".json", error);
+}
+
+void ct_folder_remove(const char *folder, const char *name, const char *suffix)
+{
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    if (is_ours(path.text))
+        unlink(path.text);
+}
+
+/* A node's files are left over only if NAME.json is that node's own. So a trace or a result that
+ * the user copied to another name, to keep it, is kept. */
+static void remove_if_node(const char *folder, const char *file_name)
+{
+    if (!ends(file_name, ".json") || !is_ours(ct_folder_path(folder, file_name, "").text))
+        return;
+    char name[NAME_MAX + 1], owner[CT_MAX_NAME + 1] = "";
+    snprintf(name, sizeof name, "%.*s", (int)(strlen(file_name) - strlen(".json")), file_name);
+    FILE *file = fopen(ct_folder_path(folder, name, ".json").text, "re");
+    if (!file)
+        return;
+    int found = fscanf(file, " { %*[^,], %*[^,], \"name\" : \"%63[^\"]", owner);
+    fclose(file);
+    if (found == 1 && strcmp(owner, name) == 0)
+        for (int i = 0; i < CT_COUNT(node_suffixes); i++)
+            ct_folder_remove(folder, name, node_suffixes[i]);
+}
+
+static void remove_earlier_runs(const char *folder, const ct_scenario_t *scenario)
+{
+    DIR *listing = opendir(folder);
+    for (struct dirent *entry; listing && (entry = readdir(listing));) {
+        if (ends(entry->d_name, PARTIAL))
+            ct_folder_remove(folder, entry->d_name, "");
+        remove_if_node(folder, entry->d_name);
+    }
+    if (listing)
+        closedir(listing);
+    for (int i = 0; scenario && i < scenario->node_count; i++)
+        ct_folder_remove(folder, scenario->nodes[i].name, ".csv");
+    ct_folder_remove(folder, "summary", ".json");
+    ct_folder_remove(folder, "report", ".html");
+    ct_folder_remove(folder, "sweep", ".csv");
+}
+
+static ct_status_t check_run(const char *folder, const ct_scenario_t *scenario, ct_error_t *error)
+{
+    CT_TRY(ct_folder_check(folder, "scenario", ".yaml", error));
+    CT_TRY(ct_folder_check(folder, "report", ".html", error));
+    if (!scenario)
+        return ct_folder_check(folder, "sweep", ".csv", error);
+    for (int i = 0; i < scenario->node_count; i++)
+        CT_TRY(ct_folder_check_node(folder, scenario->nodes[i].name, error));
+    return ct_folder_check(folder, "summary", ".json", error);
+}
+
+/* Locks live on the folder itself, so there is no lock file to leave behind. A folder opens only
+ * for reading and so takes only shared byte locks: a node marks the byte that its name hashes to,
+ * and then looks for another mark there. A whole run holds the folder's flock. */
+static bool is_marked(int folder, off_t start, off_t length)
+{
+    struct flock probe = {.l_type = F_WRLCK, .l_start = start, .l_len = length};
+    return fcntl(folder, F_OFD_GETLK, &probe) == 0 && probe.l_type != F_UNLCK;
+}
+
+static ct_status_t open_folder(const char *folder, int *lock, ct_error_t *error)
+{
+    *lock = -1;
+    CT_TRY(ct_folder_create(folder, error));
+    *lock = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (*lock < 0)
+        return CT_FAIL(error, CT_ERR_INPUT, "cannot open the folder %s: %s", folder,
+                       strerror(errno));
+    return CT_OK;
+}
+
+static ct_status_t unlock_on_failure(ct_status_t status, int *lock)
+{
+    if (status != CT_OK) {
+        close(*lock);
+        *lock = -1;
+    }
+    return status;
+}
+
+ct_status_t ct_folder_claim(const char *folder, const ct_scenario_t *scenario, int *lock,
+                            ct_error_t *error)
+{
+    CT_TRY(open_folder(folder, lock, error));
+    bool busy =
+        (flock(*lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || is_marked(*lock, 0, 0);
+    ct_status_t status =
+        busy ? CT_FAIL(error, CT_ERR_INPUT,
+                       "another run is writing into %s. Stop it, or choose another --out", folder)
+             : check_run(folder, scenario, error);
+    if (status == CT_OK)
+        remove_earlier_runs(folder, scenario);
+    return unlock_on_failure(status, lock);
+}
+
+ct_status_t ct_folder_claim_node(const char *folder, const char *name, int *lock, ct_error_t *error)
+{
+    CT_TRY(open_folder(folder, lock, error));
+    off_t byte = (off_t)(ct_random_derive_text(0, name) >> 2);
+    fcntl(*lock, F_OFD_SETLK, &(struct flock){.l_type = F_RDLCK, .l_start = byte, .l_len = 1});
+    ct_status_t status =
+        is_marked(*lock, byte, 1)
+            ? CT_FAIL(error, CT_ERR_INPUT,
+                      "duplicate name: a node called %s is already running in %s", name, folder)
+            : ct_folder_check_node(folder, name, error);
+    return unlock_on_failure(status, lock);
+}
+
+ct_status_t ct_folder_write(const char *folder, const char *name, const char *suffix,
+                            const void *bytes, size_t size, ct_error_t *error)
+{
+    CT_TRY(ct_folder_check(folder, name, suffix, error));
+    char partial_suffix[64];
+    snprintf(partial_suffix, sizeof partial_suffix, "%s" PARTIAL, suffix);
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    ct_path_t partial = ct_folder_path(folder, name, partial_suffix);
+
+    int file = open(partial.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    int cause = file < 0 ? errno : ct_write_all(file, bytes, size);
+    if (file >= 0 && close(file) != 0 && !cause)
+        cause = errno;
+    if (!cause && rename(partial.text, path.text) != 0)
+        cause = errno;
+    if (!cause)
+        return CT_OK;
+    unlink(partial.text);
+    return CT_FAIL(error, CT_ERR_IO, "cannot write %s: %s", path.text, strerror(cause));
+}
+
+int ct_write_all(int file, const void *bytes, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        ssize_t written = write(file, (const char *)bytes + done, size - done);
+        if (written < 0 && errno != EINTR)
+            return errno;
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return 0;
+}
+
+ct_status_t ct_folder_write_json(const char *folder, const char *name, const json_t *json,
+                                 ct_error_t *error)
+{
+    size_t size = 0;
+    char *text = ct_json_print(json, &size);
+    ct_status_t status =
+        text ? ct_folder_write(folder, name, ".json", text, size, error) : CT_FAIL_MEMORY(error);
+    free(text);
+    return status;
+}
+
+ct_status_t ct_folder_write_scenario(const char *folder, const ct_scenario_t *scenario, int reader,
+                                     ct_error_t *error)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&text, &size);
+    if (!file)
+        return CT_FAIL_MEMORY(error);
+    ct_status_t status = ct_scenario_write(scenario, reader, file, error);
+    if (fclose(file) != 0 && status == CT_OK)
+        status = CT_FAIL_MEMORY(error);
+    if (status == CT_OK && reader == CT_EVERY_NODE)
+        status = ct_folder_write(folder, "scenario", ".yaml", text, size, error);
+    else if (status == CT_OK)
+        status = ct_folder_write(folder, scenario->nodes[reader].name, ".scenario.yaml", text, size,
+                                 error);
+    free(text);
+    return status;
+}

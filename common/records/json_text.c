@@ -1,0 +1,100 @@
+#include "json_text.h"
+
+#include "number.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void print_value(FILE *file, const json_t *json, int depth);
+
+static void new_line(FILE *file, int depth)
+{
+    putc_unlocked('\n', file);
+    for (int i = 0; i < 2 * depth; i++)
+        putc_unlocked(' ', file);
+}
+
+static void print_string(FILE *file, const char *text)
+{
+    putc_unlocked('"', file);
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (*c < ' ') {
+            fprintf(file, "\\u%04x", *c);
+            continue;
+        }
+        if (*c == '"' || *c == '\\')
+            putc_unlocked('\\', file);
+        putc_unlocked(*c, file);
+    }
+    putc_unlocked('"', file);
+}
+
+static void print_real(FILE *file, double value)
+{
+    char text[CT_NUMBER_SIZE];
+    ct_number_format(text, value);
+    fputs_unlocked(text, file);
+    if (!strpbrk(text, ".e"))
+        fputs_unlocked(".0", file); /* So that it reads back as a real. */
+}
+
+static void print_object(FILE *file, const json_t *json, int depth)
+{
+    const char *key, *separator = "";
+    json_t *value;
+    putc_unlocked('{', file);
+    json_object_foreach ((json_t *)json, key, value) {
+        fputs_unlocked(separator, file);
+        separator = ",";
+        new_line(file, depth + 1);
+        print_string(file, key);
+        fputs_unlocked(": ", file);
+        print_value(file, value, depth + 1);
+    }
+    if (*separator)
+        new_line(file, depth);
+    putc_unlocked('}', file);
+}
+
+static void print_array(FILE *file, const json_t *json, int depth)
+{
+    putc_unlocked('[', file);
+    for (size_t i = 0; i < json_array_size(json); i++) {
+        fputs_unlocked(i ? ", " : "", file);
+        print_value(file, json_array_get(json, i), depth);
+    }
+    putc_unlocked(']', file);
+}
+
+static void print_value(FILE *file, const json_t *json, int depth)
+{
+    if (json_is_object(json))
+        print_object(file, json, depth);
+    else if (json_is_array(json))
+        print_array(file, json, depth);
+    else if (json_is_string(json))
+        print_string(file, json_string_value(json));
+    else if (json_is_real(json))
+        print_real(file, json_real_value(json));
+    else if (json_is_integer(json))
+        fprintf(file, "%" JSON_INTEGER_FORMAT, json_integer_value(json));
+    else
+        fputs_unlocked(json_is_true(json) ? "true" : json_is_false(json) ? "false" : "null", file);
+}
+
+char *ct_json_print(const json_t *json, size_t *size)
+{
+    char *text = NULL;
+    FILE *file = open_memstream(&text, size);
+    if (!file)
+        return NULL;
+    print_value(file, json, 0);
+    putc_unlocked('\n', file);
+    bool failed = ferror(file);
+    if (fclose(file) != 0 || failed) {
+        free(text);
+        return NULL;
+    }
+    return text;
+}

@@ -1,0 +1,11 @@
+/* JSON laid out for people: one key to a line, with a matrix on the line of its key, and numbers
+ * in their shortest exact form. jansson gives each entry of a matrix a line, at 17 digits. */
+#ifndef CT_JSON_TEXT_H
+#define CT_JSON_TEXT_H
+
+#include <jansson.h>
+
+/* Terminated text for the caller to free, or NULL when memory runs out. */
+char *ct_json_print(const json_t *json, size_t *size);
+
+#endif

@@ -1,0 +1,35 @@
+/* A node's CSV trace. Rows gather in memory, and the file only ever gains whole rows. One thread
+ * may add while another flushes. No file stays open, so a process can have thousands. */
+#ifndef CT_TRACE_H
+#define CT_TRACE_H
+
+#include "status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    int64_t tick;
+    const char *phase;    /* NULL: no such column. */
+    const double *values; /* One that is not finite leaves its cell empty. */
+    int count;
+} ct_row_t;
+
+typedef struct ct_trace ct_trace_t;
+
+/* Starts folder/name.csv, for the ticks that are multiples of `every`. With `append`, a trace there
+ * with the same header is continued: a torn last row goes, and ticks that it has are not added
+ * again. With `every` 0 there is no trace: *out is NULL, which the calls below accept. */
+ct_status_t ct_trace_open(const char *folder, const char *name, const char *header, int64_t every,
+                          bool append, ct_trace_t **out, ct_error_t *error);
+/* Flushes, as far as it can. */
+void ct_trace_destroy(ct_trace_t **self);
+
+/* Never touches the disk. Returns how many bytes now wait for it. */
+size_t ct_trace_add(ct_trace_t *self, const ct_row_t *row);
+ct_status_t ct_trace_flush(ct_trace_t *self, ct_error_t *error);
+/* The failure of an earlier add or flush, after which nothing more is written. */
+ct_status_t ct_trace_status(ct_trace_t *self, ct_error_t *error);
+
+#endif
