@@ -1,0 +1,91 @@
+#include "inbox.h"
+
+#include "duration.h"
+
+/* An older message would cost more to advance than a tick can spare. */
+enum { MAX_AGE = 10000 };
+
+typedef struct ct_letter {
+    ct_estimate_t message;
+    int64_t due; /* When its first copy arrives. A later copy can only be a repeat. */
+    bool delivered;
+} letter_t;
+
+ct_inbox_t ct_inbox_new(const ct_scenario_t *scenario, int sender, int receiver, int lookahead,
+                        ct_arena_t *arena)
+{
+    ct_inbox_t self = {.lookahead = lookahead, .newest_put = -1, .newest_taken = -1};
+    self.faults = ct_link_faults(scenario, sender, receiver, arena);
+    self.capacity = self.faults.max_delay + lookahead + 2;
+    self.letters = CT_ARENA_NEW(arena, letter_t, self.capacity);
+    for (int i = 0; i < self.capacity && self.letters; i++)
+        self.letters[i].message = ct_estimate_new(arena, scenario->q, scenario->p);
+    return self;
+}
+
+static letter_t *letter_at(const ct_inbox_t *self, int position)
+{
+    int index = self->first + position;
+    return &self->letters[index < self->capacity ? index : index - self->capacity];
+}
+
+static void drop_first(ct_inbox_t *self)
+{
+    self->first = self->first + 1 < self->capacity ? self->first + 1 : 0;
+    self->count--;
+}
+
+bool ct_inbox_put(ct_inbox_t *self, const ct_estimate_t *message, int64_t sent, int64_t now)
+{
+    int64_t tick = message->tick;
+    if (tick <= self->newest_put || tick > now + self->lookahead || tick < now - MAX_AGE) {
+        self->figures.rejected++;
+        return false;
+    }
+    self->newest_put = tick;
+    self->figures.sent += sent;
+
+    ct_fate_t fate = ct_link_fate(&self->faults, tick);
+    self->figures.dropped += fate.copies == 0;
+    self->figures.duplicated += fate.copies == 2;
+    if (fate.copies == 0)
+        return true;
+
+    /* A backlog after an outage can fill the ring. Its oldest letter is then overdue, and a newer
+     * one is due as well. */
+    if (self->count == self->capacity) {
+        self->figures.received += !letter_at(self, 0)->delivered;
+        drop_first(self);
+    }
+    letter_t *letter = letter_at(self, self->count++);
+    ct_estimate_copy(&letter->message, message);
+    letter->due = tick + ct_min(fate.delays[0], fate.delays[fate.copies - 1]);
+    letter->delivered = false;
+    return true;
+}
+
+const ct_estimate_t *ct_inbox_take(ct_inbox_t *self, int64_t now)
+{
+    const ct_estimate_t *newest = NULL;
+    for (int i = 0; i < self->count && letter_at(self, i)->message.tick <= now; i++) {
+        letter_t *letter = letter_at(self, i);
+        if (letter->delivered || letter->due > now)
+            continue;
+        letter->delivered = true;
+        self->figures.received++;
+        if (letter->message.tick > self->newest_taken) {
+            newest = &letter->message;
+            self->newest_taken = newest->tick;
+        }
+    }
+    while (self->count > 0 && letter_at(self, 0)->delivered)
+        drop_first(self);
+
+    if (self->newest_taken >= 0) {
+        int64_t age = now - self->newest_taken;
+        self->figures.age_sum += age;
+        self->figures.age_count++;
+        self->figures.max_age = ct_max(self->figures.max_age, age);
+    }
+    return newest;
+}

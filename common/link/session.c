@@ -1,0 +1,256 @@
+#include "session_private.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define HELLO_REALTIME_NS (100 * CT_MS) /* Each is a reading of the clock. */
+#define HELLO_LOCKSTEP_NS (200 * CT_MS)
+#define RETRY_NS (10 * CT_MS) /* After a message that could not leave. */
+#define MAX_ROUND_TRIP_NS (10 * CT_SECOND)
+
+static ct_peer_t *peer_for(ct_session_t *self, int node)
+{
+    for (int i = 0; i < self->peer_count; i++)
+        if (self->peers[i].node == node)
+            return &self->peers[i];
+    ct_peer_t *peer = &self->peers[self->peer_count++];
+    *peer = (ct_peer_t){.node = node, .name = self->scenario->nodes[node].name, .link = -1};
+    return peer;
+}
+
+ct_status_t ct_session_new(const ct_scenario_t *scenario, int node, uint64_t incarnation,
+                           ct_session_port_t port, ct_session_t **out, ct_error_t *error)
+{
+    ct_session_t *self = *out = calloc(1, sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    const ct_node_spec_t *spec = &scenario->nodes[node];
+    self->scenario = scenario;
+    self->name = spec->name;
+    self->incarnation = incarnation;
+    self->port = port;
+    self->obstacle = -1;
+    self->peers = CT_ARENA_NEW(&self->arena, ct_peer_t, spec->hears_count + spec->listener_count);
+    if (scenario->mode == CT_MODE_LOCKSTEP)
+        self->history = CT_ARENA_NEW(&self->arena, ct_estimate_t, CT_WINDOW);
+    for (int i = 0; self->history && i < CT_WINDOW; i++)
+        self->history[i] = ct_estimate_new(&self->arena, scenario->q, scenario->p);
+    if (self->arena.failed) {
+        ct_session_destroy(out);
+        return CT_FAIL_MEMORY(error);
+    }
+    for (int i = 0; i < spec->hears_count; i++)
+        peer_for(self, spec->hears[i].node)->link = i;
+    for (int i = 0; i < spec->listener_count; i++)
+        peer_for(self, spec->listeners[i])->listens = true;
+    return CT_OK;
+}
+
+void ct_session_destroy(ct_session_t **self)
+{
+    if (*self)
+        ct_arena_release(&(*self)->arena);
+    free(*self);
+    *self = NULL;
+}
+
+static void greet_all_now(ct_session_t *self)
+{
+    for (int i = 0; i < self->peer_count; i++)
+        self->peers[i].greet_at_ns = 0;
+}
+
+void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns)
+{
+    self->leads = true;
+    self->run = run;
+    if (self->scenario->mode == CT_MODE_REALTIME)
+        ct_timebase_set(&self->timebase, now_ns, run_ns);
+    greet_all_now(self);
+}
+
+/* Time is taken only from a neighbour that had it from the leader more recently than we did, so
+ * that an error cannot circle a cycle and grow. */
+static void read_time(ct_session_t *self, const ct_hello_t *hello, int64_t now_ns)
+{
+    bool had_time = self->timebase.is_set;
+    int64_t synced_ns = ct_min(hello->synced_ns, hello->run_ns);
+    if (self->leads || !hello->has_time || !hello->run ||
+        (had_time && synced_ns <= self->synced_ns))
+        return;
+    int64_t round_trip_ns = ct_max(now_ns - hello->echo_ns - hello->held_ns, 0);
+    ct_time_reading_t reading = {.local_ns = now_ns,
+                                 .run_ns = hello->run_ns + round_trip_ns / 2,
+                                 .round_trip_ns = round_trip_ns};
+    if (round_trip_ns > MAX_ROUND_TRIP_NS || !ct_timebase_add(&self->timebase, reading))
+        return;
+    self->synced_ns = synced_ns;
+    if (!had_time)
+        greet_all_now(self);
+}
+
+static void read_hello(ct_session_t *self, ct_peer_t *peer, const ct_hello_t *hello, int64_t now_ns)
+{
+    peer->heard_at_ns = now_ns;
+    peer->echo_ns = hello->sent_at_ns;
+    peer->echo_at_ns = now_ns;
+    snprintf(peer->waiting_for, sizeof peer->waiting_for, "%s", hello->waiting_for);
+    if (hello->knows != self->incarnation) {
+        peer->greet_at_ns = ct_min(peer->greet_at_ns, peer->greeted_at_ns + RETRY_NS);
+        return; /* The rest is about an earlier process, or about none. */
+    }
+    peer->knows_us = true;
+    if (!self->run && hello->run) {
+        self->run = hello->run;
+        greet_all_now(self);
+    }
+    read_time(self, hello, now_ns);
+    ct_stream_read_hello(self, peer, hello);
+}
+
+void ct_session_receive(ct_session_t *self, const ct_message_t *message, int64_t now_ns)
+{
+    ct_peer_t *peer = NULL;
+    for (int i = 0; i < self->peer_count && !peer; i++)
+        if (strcmp(self->peers[i].name, message->sender) == 0)
+            peer = &self->peers[i];
+
+    if (message->kind == CT_MESSAGE_HELLO) {
+        if (ct_admission_check(self, peer, message, now_ns))
+            read_hello(self, peer, &message->hello, now_ns);
+    } else if (message->kind != CT_MESSAGE_STATE) {
+        self->port.reject(self->port.context, message->sender, "a node has no use for its kind");
+    } else if (!peer || message->incarnation != peer->incarnation) {
+        /* From a neighbour, this is routine just after a restart. */
+        self->port.reject(self->port.context, message->sender, peer ? NULL : "it is no neighbour");
+    } else {
+        peer->heard_at_ns = now_ns;
+        ct_stream_receive(self, peer, &message->state);
+    }
+}
+
+/* Whoever is at the end of the chain of waits, as far as we know. */
+static const char *root_obstacle(const ct_session_t *self)
+{
+    if (self->obstacle < 0)
+        return "";
+    const ct_peer_t *peer = &self->peers[self->obstacle];
+    bool further = peer->waiting_for[0] && strcmp(peer->waiting_for, self->name) != 0;
+    return further ? peer->waiting_for : peer->name;
+}
+
+static void greet(ct_session_t *self, ct_peer_t *peer, int64_t now_ns)
+{
+    ct_message_t message = ct_session_message(self, CT_MESSAGE_HELLO);
+    ct_hello_t *hello = &message.hello;
+    *hello = (ct_hello_t){.receiver = peer->name,
+                          .terms = ct_admission_terms(self, peer),
+                          .run = self->run,
+                          .knows = peer->incarnation,
+                          .waiting_for = root_obstacle(self)};
+    if (hello->terms.realtime) {
+        hello->sent_at_ns = now_ns;
+        hello->echo_ns = peer->echo_ns;
+        hello->held_ns = now_ns - peer->echo_at_ns;
+        hello->has_time = self->timebase.is_set;
+        hello->run_ns = hello->has_time ? ct_timebase_run_ns(&self->timebase, now_ns) : 0;
+        hello->synced_ns = self->leads ? hello->run_ns : self->synced_ns;
+    } else {
+        hello->sent = peer->sent;
+        hello->acknowledged = peer->acknowledged;
+        hello->received = peer->received;
+        hello->consumed = ct_max(self->published - 1, 0);
+        hello->resend = peer->has_gap;
+    }
+    peer->greeted_at_ns = now_ns;
+    peer->told_consumed = hello->consumed;
+    peer->greet_at_ns = now_ns + RETRY_NS;
+    if (self->port.send(self->port.context, peer->node, &message)) {
+        peer->greet_at_ns =
+            now_ns + (hello->terms.realtime ? HELLO_REALTIME_NS : HELLO_LOCKSTEP_NS);
+        peer->has_gap = false;
+    }
+}
+
+int64_t ct_session_poll(ct_session_t *self, int64_t now_ns)
+{
+    int64_t wake_at_ns = CT_NEVER;
+    for (ct_peer_t *peer = self->peers; peer < self->peers + self->peer_count; peer++) {
+        if (!ct_stream_flush(self, peer))
+            wake_at_ns = ct_min(wake_at_ns, now_ns + RETRY_NS);
+        if (peer->greet_at_ns <= now_ns)
+            greet(self, peer, now_ns);
+        wake_at_ns = ct_min(wake_at_ns, peer->greet_at_ns);
+    }
+    return wake_at_ns;
+}
+
+static bool holds_up(const ct_session_t *self, const ct_peer_t *peer, ct_goal_t goal)
+{
+    bool heard = peer->link >= 0;
+    switch (goal) {
+    case CT_GOAL_MEET:
+        return !peer->knows_us;
+    case CT_GOAL_START:
+        return !peer->knows_us || (heard && !self->run);
+    case CT_GOAL_TIME:
+        return heard && !self->timebase.is_set;
+    case CT_GOAL_TICK:
+        return (heard && peer->received < self->published) ||
+               (peer->listens && self->published - peer->consumed >= CT_WINDOW);
+    case CT_GOAL_FINISH:
+        return (heard && peer->received < self->published) ||
+               (peer->listens && peer->acknowledged < self->published);
+    case CT_GOAL_DISMISS:
+        return heard && !peer->dismissed_us;
+    }
+    return false;
+}
+
+int ct_session_obstacle(ct_session_t *self, ct_goal_t goal)
+{
+    self->obstacle = -1;
+    for (int i = 0; i < self->peer_count; i++) {
+        /* One that was never met is the likelier cause. */
+        if (holds_up(self, &self->peers[i], goal) &&
+            (self->obstacle < 0 || !self->peers[i].knows_us))
+            self->obstacle = i;
+    }
+    return self->obstacle < 0 ? -1 : self->peers[self->obstacle].node;
+}
+
+void ct_session_explain(const ct_session_t *self, ct_goal_t goal, char *text, size_t size)
+{
+    size_t used = 0;
+    text[0] = '\0';
+    for (const ct_peer_t *peer = self->peers; peer < self->peers + self->peer_count; peer++) {
+        if (used >= size || !holds_up(self, peer, goal))
+            continue;
+        ct_address_t address = self->scenario->nodes[peer->node].address;
+        ct_error_t why = {""};
+        if (peer->trouble[0])
+            ct_error_set(&why, " (%s)", peer->trouble);
+        else if (!peer->incarnation && address.host)
+            ct_error_set(&why, " (no answer from %s:%d)", address.host, address.port);
+        else if (peer->waiting_for[0] && strcmp(peer->waiting_for, self->name) != 0)
+            ct_error_set(&why, " (which waits for %s)", peer->waiting_for);
+        used += (size_t)snprintf(text + used, size - used, "%s%s%s", used ? ", " : "", peer->name,
+                                 why.text);
+    }
+}
+
+const char *ct_session_failure(const ct_session_t *self)
+{
+    return self->failure.text[0] ? self->failure.text : NULL;
+}
+
+uint64_t ct_session_run(const ct_session_t *self)
+{
+    return self->run;
+}
+
+const ct_timebase_t *ct_session_timebase(const ct_session_t *self)
+{
+    return &self->timebase;
+}

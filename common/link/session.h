@@ -1,0 +1,68 @@
+/* One node's side of the link protocol (docs/protocol.md): meeting its neighbours, delivering
+ * every tick in lockstep, and keeping the leader's time in real time. It opens no socket and reads
+ * no clock. Messages and the time come in as arguments, and its decisions go out through a port. */
+#ifndef CT_SESSION_H
+#define CT_SESSION_H
+
+#include "message.h"
+#include "scenario.h"
+#include "timebase.h"
+
+/* In lockstep, how many ticks a node may be ahead of a listener. */
+enum { CT_WINDOW = 64 };
+
+typedef struct {
+    void *context;
+    /* False if the message could not leave. True does not promise that it arrives. */
+    bool (*send)(void *context, int node, const ct_message_t *message);
+    /* Answers the message being received, on the connection that it came by. */
+    void (*reply)(void *context, const ct_message_t *message);
+    /* A state from the `link`th node heard, as for ct_inbox_put. */
+    bool (*deliver)(void *context, int link, const ct_estimate_t *estimate, int64_t sent);
+    /* The message being received is dropped. The reason is NULL where that is routine. */
+    void (*reject)(void *context, const char *sender, const char *reason);
+    /* Something about a neighbour that the user should know. */
+    void (*notice)(void *context, int node, const char *kind, const char *text);
+} ct_session_port_t;
+
+typedef struct ct_session ct_session_t;
+
+/* Borrows the scenario. */
+ct_status_t ct_session_new(const ct_scenario_t *scenario, int node, uint64_t incarnation,
+                           ct_session_port_t port, ct_session_t **out, ct_error_t *error);
+void ct_session_destroy(ct_session_t **self);
+
+/* A Hello or a State. */
+void ct_session_receive(ct_session_t *self, const ct_message_t *message, int64_t now_ns);
+/* `node` has answered our Hello with a refusal. */
+void ct_session_refused(ct_session_t *self, int node, ct_refusal_t refusal);
+/* Sends what is due, and returns when to call again. Call it before every wait. */
+int64_t ct_session_poll(ct_session_t *self, int64_t now_ns);
+/* Why this node cannot take part, or NULL. */
+const char *ct_session_failure(const ct_session_t *self);
+
+/* The leader starts the run, or takes it up again: `run_ns` is the run's time at `now_ns`. */
+void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns);
+/* The run's name, or 0 until the leader or a neighbour has told it. */
+uint64_t ct_session_run(const ct_session_t *self);
+const ct_timebase_t *ct_session_timebase(const ct_session_t *self);
+
+/* Sends this tick's estimate to the listeners. In lockstep every tick is published, in order, and
+ * only once nothing holds it up. */
+void ct_session_publish(ct_session_t *self, const ct_estimate_t *estimate);
+
+typedef enum {
+    CT_GOAL_MEET,    /* Every neighbour has accepted us, and we them. */
+    CT_GOAL_START,   /* That, and the run's name is known. */
+    CT_GOAL_TIME,    /* Realtime: the run's time is known. */
+    CT_GOAL_TICK,    /* Lockstep: the tick after the last one published can be computed and sent. */
+    CT_GOAL_FINISH,  /* Lockstep: every state has arrived, both ways. */
+    CT_GOAL_DISMISS, /* Lockstep: and the nodes that we hear know it. */
+} ct_goal_t;
+
+/* A neighbour that holds up the goal, or -1 once it is reached. Neighbours are told who. */
+int ct_session_obstacle(ct_session_t *self, ct_goal_t goal);
+/* Names all that hold it up, with what is known of why: "a1 (which waits for leader), a2". */
+void ct_session_explain(const ct_session_t *self, ct_goal_t goal, char *text, size_t size);
+
+#endif

@@ -1,0 +1,79 @@
+#include "timebase.h"
+
+#include "duration.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The scatter of even the quickest round trips. */
+#define NOISE_NS (100.0 * CT_US)
+/* The drift expected before any is measured: ten times a poor crystal's. */
+#define PRIOR_DRIFT 1e-3
+#define MAX_DRIFT 0.05
+/* A reading this far outside its own bounds is not explained by drift. */
+#define OUTLIER_NS (50 * CT_MS)
+enum { OUTLIERS_IN_A_JUMP = 5 };
+
+void ct_timebase_set(ct_timebase_t *self, int64_t local_ns, int64_t run_ns)
+{
+    *self = (ct_timebase_t){.is_set = true, .local_ns = local_ns, .run_ns = run_ns};
+}
+
+/* Weighted least squares, about the newest reading. A round trip that took longer than the
+ * quickest was held up on one way or the other, and its weight falls with the excess. */
+static void fit(ct_timebase_t *self, ct_time_reading_t newest)
+{
+    int count = (int)ct_min(self->reading_count, CT_TIMEBASE_READINGS);
+    int64_t quickest_ns = CT_NEVER;
+    for (int i = 0; i < count; i++)
+        quickest_ns = ct_min(quickest_ns, self->readings[i].round_trip_ns);
+
+    double total = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
+    for (int i = 0; i < count; i++) {
+        const ct_time_reading_t *reading = &self->readings[i];
+        double x = (double)(reading->local_ns - newest.local_ns);
+        double y = (double)(reading->run_ns - newest.run_ns) - x;
+        double sigma = NOISE_NS + (double)(reading->round_trip_ns - quickest_ns) / 2;
+        double weight = 1 / (sigma * sigma);
+        total += weight;
+        sum_x += weight * x;
+        sum_y += weight * y;
+        sum_xx += weight * x * x;
+        sum_xy += weight * x * y;
+    }
+    double mean_x = sum_x / total, mean_y = sum_y / total;
+    double slope =
+        (sum_xy - mean_x * sum_y) / (sum_xx - mean_x * sum_x + 1 / (PRIOR_DRIFT * PRIOR_DRIFT));
+    self->drift = fmax(-MAX_DRIFT, fmin(slope, MAX_DRIFT));
+    self->local_ns = newest.local_ns;
+    self->run_ns = newest.run_ns + llround(mean_y - self->drift * mean_x);
+    self->is_set = true;
+}
+
+bool ct_timebase_add(ct_timebase_t *self, ct_time_reading_t reading)
+{
+    int64_t miss_ns =
+        self->is_set ? reading.run_ns - ct_timebase_run_ns(self, reading.local_ns) : 0;
+    if (llabs(miss_ns) > reading.round_trip_ns / 2 + OUTLIER_NS) {
+        if (++self->outliers < OUTLIERS_IN_A_JUMP)
+            return false;
+        self->reading_count = 0;
+    }
+    self->outliers = 0;
+    self->readings[self->reading_count++ % CT_TIMEBASE_READINGS] = reading;
+    fit(self, reading);
+    return true;
+}
+
+int64_t ct_timebase_run_ns(const ct_timebase_t *self, int64_t local_ns)
+{
+    int64_t elapsed_ns = local_ns - self->local_ns;
+    return self->run_ns + elapsed_ns + llround(self->drift * (double)elapsed_ns);
+}
+
+int64_t ct_timebase_local_ns(const ct_timebase_t *self, int64_t run_ns)
+{
+    int64_t elapsed_ns = run_ns - self->run_ns;
+    return self->local_ns + elapsed_ns -
+           llround(self->drift / (1 + self->drift) * (double)elapsed_ns);
+}

@@ -1,0 +1,1 @@
+cotrack_module(ct_wire SOURCES wire.c PUBLIC ct_link PRIVATE ct_proto)

@@ -1,0 +1,274 @@
+#include "wire.h"
+
+#include "link.pb-c.h"
+#include "scenario.h"
+
+#include <stdalign.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Room for everything but the numbers; a Status is the longest. */
+enum { TEXT_SIZE = 256 * 1024 };
+/* Beyond any real tick or time (73 years, in nanoseconds), and safe to add to another. */
+#define MAX_COUNT (INT64_C(1) << 61)
+
+struct ct_wire {
+    ct_estimate_t estimate;
+    size_t max_size;
+    uint8_t *encoded;
+    uint8_t *heap; /* What protobuf-c allocates from while decoding. */
+    size_t heap_size, heap_used;
+    ct_arena_t arena;
+};
+
+ct_status_t ct_wire_new(int q, int p, ct_wire_t **out, ct_error_t *error)
+{
+    ct_wire_t *self = *out = calloc(1, sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    self->estimate = ct_estimate_new(&self->arena, q, p);
+    self->max_size = ct_estimate_size(q, p) * sizeof(double) + TEXT_SIZE;
+    self->heap_size = 2 * self->max_size;
+    self->encoded = malloc(self->max_size);
+    self->heap = malloc(self->heap_size);
+    if (self->arena.failed || !self->encoded || !self->heap) {
+        ct_wire_destroy(out);
+        return CT_FAIL_MEMORY(error);
+    }
+    return CT_OK;
+}
+
+void ct_wire_destroy(ct_wire_t **self)
+{
+    if (!*self)
+        return;
+    free((*self)->encoded);
+    free((*self)->heap);
+    ct_arena_release(&(*self)->arena);
+    free(*self);
+    *self = NULL;
+}
+
+size_t ct_wire_max_size(const ct_wire_t *self)
+{
+    return self->max_size;
+}
+
+static Cotrack__State encode_state(const ct_state_t *state)
+{
+    const ct_estimate_t *estimate = &state->estimate;
+    Cotrack__State out = COTRACK__STATE__INIT;
+    out.tick = estimate->tick;
+    out.origin = estimate->origin;
+    out.sequence = state->sequence;
+    out.e = ct_estimate_E(estimate).data;
+    out.f = ct_estimate_F(estimate).data;
+    out.zeta = ct_estimate_zeta(estimate).data;
+    out.n_e = estimate->q * estimate->q;
+    out.n_f = estimate->p * estimate->q;
+    out.n_zeta = estimate->q;
+    return out;
+}
+
+static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *terms)
+{
+    terms->realtime = hello->terms.realtime;
+    terms->period_ns = hello->terms.period_ns;
+    terms->ticks = hello->terms.ticks;
+    terms->leader_states = hello->terms.q;
+    terms->outputs = hello->terms.p;
+    terms->hears_you = hello->terms.hears_you;
+    terms->heard_by_you = hello->terms.heard_by_you;
+
+    Cotrack__Hello out = COTRACK__HELLO__INIT;
+    out.receiver = (char *)hello->receiver;
+    out.terms = terms;
+    out.run = hello->run;
+    out.knows = hello->knows;
+    out.sent = hello->sent;
+    out.acknowledged = hello->acknowledged;
+    out.received = hello->received;
+    out.consumed = hello->consumed;
+    out.resend = hello->resend;
+    out.waiting_for = (char *)hello->waiting_for;
+    out.sent_at_ns = hello->sent_at_ns;
+    out.echo_ns = hello->echo_ns;
+    out.held_ns = hello->held_ns;
+    out.has_time = hello->has_time;
+    out.run_ns = hello->run_ns;
+    out.synced_ns = hello->synced_ns;
+    return out;
+}
+
+const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t *size)
+{
+    Cotrack__Envelope envelope = COTRACK__ENVELOPE__INIT;
+    Cotrack__State state;
+    Cotrack__Hello hello;
+    Cotrack__Terms terms = COTRACK__TERMS__INIT;
+    Cotrack__Refusal refusal = COTRACK__REFUSAL__INIT;
+    Cotrack__Watch watch = COTRACK__WATCH__INIT;
+    Cotrack__Status status = COTRACK__STATUS__INIT;
+    envelope.version = CT_PROTOCOL_VERSION;
+    envelope.sender = (char *)message->sender;
+    envelope.incarnation = message->incarnation;
+    switch (message->kind) {
+    case CT_MESSAGE_STATE:
+        state = encode_state(&message->state);
+        envelope.body_case = COTRACK__ENVELOPE__BODY_STATE;
+        envelope.state = &state;
+        break;
+    case CT_MESSAGE_HELLO:
+        hello = encode_hello(&message->hello, &terms);
+        envelope.body_case = COTRACK__ENVELOPE__BODY_HELLO;
+        envelope.hello = &hello;
+        break;
+    case CT_MESSAGE_REFUSAL:
+        refusal.reason = (char *)message->refusal.reason;
+        refusal.final = message->refusal.final;
+        envelope.body_case = COTRACK__ENVELOPE__BODY_REFUSAL;
+        envelope.refusal = &refusal;
+        break;
+    case CT_MESSAGE_WATCH:
+        envelope.body_case = COTRACK__ENVELOPE__BODY_WATCH;
+        envelope.watch = &watch;
+        break;
+    case CT_MESSAGE_STATUS:
+        status.json = (char *)message->status;
+        envelope.body_case = COTRACK__ENVELOPE__BODY_STATUS;
+        envelope.status = &status;
+        break;
+    }
+    if (cotrack__envelope__get_packed_size(&envelope) > self->max_size)
+        return NULL;
+    *size = cotrack__envelope__pack(&envelope, self->encoded);
+    return self->encoded;
+}
+
+static void *heap_take(void *context, size_t size)
+{
+    ct_wire_t *self = context;
+    size_t start = (self->heap_used + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
+    if (start > self->heap_size || size > self->heap_size - start)
+        return NULL;
+    self->heap_used = start + size;
+    return self->heap + start;
+}
+
+static void heap_keep(void *context, void *pointer)
+{
+    (void)context;
+    (void)pointer;
+}
+
+static bool is_count(int64_t value)
+{
+    return value >= 0 && value < MAX_COUNT;
+}
+
+static bool is_time(int64_t value)
+{
+    return value > -MAX_COUNT && value < MAX_COUNT;
+}
+
+static bool take_values(ct_mat_t to, const double *values, size_t count)
+{
+    if (count == 0 || count != (size_t)to.rows * (size_t)to.cols)
+        return false;
+    memcpy(to.data, values, count * sizeof(double));
+    return true;
+}
+
+static const char *decode_state(ct_estimate_t estimate, const Cotrack__State *in, ct_state_t *out)
+{
+    if (!take_values(ct_estimate_E(&estimate), in->e, in->n_e) ||
+        !take_values(ct_estimate_F(&estimate), in->f, in->n_f) ||
+        !take_values(ct_estimate_zeta(&estimate), in->zeta, in->n_zeta))
+        return "E, F or zeta has the wrong size";
+    if (!ct_estimate_is_finite(&estimate))
+        return "a value is not finite";
+    if (!is_count(in->tick) || !is_count(in->sequence) || in->origin < CT_NO_ORIGIN ||
+        in->origin > in->tick || in->sequence > in->tick + 1)
+        return "a tick is out of range";
+    estimate.tick = in->tick;
+    estimate.origin = in->origin;
+    *out = (ct_state_t){.estimate = estimate, .sequence = in->sequence};
+    return NULL;
+}
+
+static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
+{
+    const Cotrack__Terms *terms = in->terms;
+    if (!terms || terms->leader_states > CT_MAX_LEADER_STATES || terms->outputs > CT_MAX_OUTPUTS ||
+        strlen(in->receiver) > CT_MAX_NAME || strlen(in->waiting_for) > CT_MAX_NAME)
+        return "its greeting is malformed";
+    if (!is_count(in->sent) || !is_count(in->acknowledged) || !is_count(in->received) ||
+        !is_count(in->consumed) || !is_time(in->sent_at_ns) || !is_time(in->echo_ns) ||
+        !is_count(in->held_ns) || !is_time(in->run_ns) || !is_time(in->synced_ns))
+        return "a tick or a time is out of range";
+    *out = (ct_hello_t){
+        .receiver = in->receiver,
+        .terms = {.realtime = terms->realtime,
+                  .period_ns = terms->period_ns,
+                  .ticks = terms->ticks,
+                  .q = (int)terms->leader_states,
+                  .p = (int)terms->outputs,
+                  .hears_you = terms->hears_you,
+                  .heard_by_you = terms->heard_by_you},
+        .run = in->run,
+        .knows = in->knows,
+        .sent = in->sent,
+        .acknowledged = in->acknowledged,
+        .received = in->received,
+        .consumed = in->consumed,
+        .resend = in->resend,
+        .waiting_for = in->waiting_for,
+        .sent_at_ns = in->sent_at_ns,
+        .echo_ns = in->echo_ns,
+        .held_ns = in->held_ns,
+        .has_time = in->has_time,
+        .run_ns = in->run_ns,
+        .synced_ns = in->synced_ns,
+    };
+    return NULL;
+}
+
+const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_message_t *out)
+{
+    *out = (ct_message_t){.sender = ""};
+    if (size > self->max_size)
+        return "it is too long";
+    self->heap_used = 0;
+    ProtobufCAllocator allocator = {.alloc = heap_take, .free = heap_keep, .allocator_data = self};
+    const Cotrack__Envelope *in = cotrack__envelope__unpack(&allocator, size, bytes);
+    if (!in || strlen(in->sender) > CT_MAX_NAME)
+        return "it is not a cotrack message";
+    out->sender = in->sender;
+    out->incarnation = in->incarnation;
+    if (in->version != CT_PROTOCOL_VERSION)
+        return "it speaks another version of the protocol";
+    if (in->incarnation == 0)
+        return "it has no incarnation";
+
+    switch (in->body_case) {
+    case COTRACK__ENVELOPE__BODY_STATE:
+        out->kind = CT_MESSAGE_STATE;
+        return decode_state(self->estimate, in->state, &out->state);
+    case COTRACK__ENVELOPE__BODY_HELLO:
+        out->kind = CT_MESSAGE_HELLO;
+        return decode_hello(in->hello, &out->hello);
+    case COTRACK__ENVELOPE__BODY_REFUSAL:
+        out->kind = CT_MESSAGE_REFUSAL;
+        out->refusal = (ct_refusal_t){.reason = in->refusal->reason, .final = in->refusal->final};
+        return NULL;
+    case COTRACK__ENVELOPE__BODY_WATCH:
+        out->kind = CT_MESSAGE_WATCH;
+        return NULL;
+    case COTRACK__ENVELOPE__BODY_STATUS:
+        out->kind = CT_MESSAGE_STATUS;
+        out->status = in->status->json;
+        return NULL;
+    default:
+        return "it is empty";
+    }
+}
