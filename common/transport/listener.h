@@ -1,0 +1,33 @@
+/* The one socket on which a node hears everything. Under CURVE it admits only the keys of the
+ * node's neighbours and of the live page. No call blocks. */
+#ifndef CT_LISTENER_H
+#define CT_LISTENER_H
+
+#include "keys.h"
+#include "sockets.h"
+
+typedef struct ct_listener ct_listener_t;
+
+typedef struct {
+    const void *bytes; /* NULL if the message had several frames, as none of ours has. */
+    size_t size;
+    const char *key; /* The public key that it came under; NULL on a plain link. */
+} ct_delivery_t;
+
+/* Without keys, the links are plain and `admitted` is not used. */
+ct_status_t ct_listener_new(const ct_node_spec_t *node, const ct_key_pair_t *keys,
+                            const char *const *admitted, int admitted_count,
+                            size_t max_message_size, ct_listener_t **out, ct_error_t *error);
+void ct_listener_destroy(ct_listener_t **self);
+
+/* The delivery lasts until the next call. */
+bool ct_listener_receive(ct_listener_t *self, ct_delivery_t *out);
+/* To the sender of the last delivery. Dropped if that sender is slow or gone. */
+void ct_listener_reply(ct_listener_t *self, const void *bytes, size_t size);
+/* Becomes readable when something may have come, once ct_listener_receive has returned false. */
+int ct_listener_fd(const ct_listener_t *self);
+
+/* Why the next of the connections that were turned away was; NULL when there are no more. */
+const char *ct_listener_next_refusal(ct_listener_t *self);
+
+#endif

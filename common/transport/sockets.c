@@ -1,0 +1,89 @@
+#include "sockets.h"
+
+#include <sys/resource.h>
+
+/* A frame somewhat too long is received, so that it can be counted. One longer still makes libzmq
+ * drop the connection, so that it cannot fill our memory. */
+enum { OVERSIZE_MARGIN = 1 << 20 };
+
+void ct_sockets_prepare(int peer_count)
+{
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+    zsys_handler_set(NULL);
+    zsys_init();
+    zsys_set_logstream(NULL); /* It would be standard output, which is for results. */
+    zsys_set_max_sockets(8 * (size_t)peer_count + 64);
+}
+
+ct_endpoint_t ct_endpoint(const char *host, int port)
+{
+    ct_endpoint_t endpoint;
+    snprintf(endpoint.text, sizeof endpoint.text,
+             strchr(host, ':') ? "tcp://[%s]:%d" : "tcp://%s:%d", host, port);
+    return endpoint;
+}
+
+zsock_t *ct_socket_new(int type, size_t max_message_size)
+{
+    zsock_t *socket = zsock_new(type);
+    if (!socket)
+        return NULL;
+    zsock_set_maxmsgsize(socket, (int)(max_message_size + OVERSIZE_MARGIN));
+    zsock_set_sndhwm(socket, 256);
+    zsock_set_rcvhwm(socket, 256);
+    zsock_set_handshake_ivl(socket, 3000);
+    zsock_set_linger(socket, 200); /* Time for last words, well within a second's stop. */
+    return socket;
+}
+
+zsock_t *ct_monitor_new(zsock_t *socket)
+{
+    static unsigned serial; /* An inproc name is freed only some time after its socket closes. */
+    char name[48];
+    snprintf(name, sizeof name, "inproc://cotrack-monitor-%u", serial++);
+    int events = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
+                 ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
+                 ZMQ_EVENT_DISCONNECTED;
+    zsock_t *monitor = zsock_new(ZMQ_PAIR);
+    if (monitor)
+        zsock_set_rcvhwm(monitor, 0); /* libzmq's I/O thread would block on a full monitor. */
+    if (monitor && (zmq_socket_monitor(zsock_resolve(socket), name, events) != 0 ||
+                    zmq_connect(zsock_resolve(monitor), name) != 0))
+        zsock_destroy(&monitor);
+    return monitor;
+}
+
+int ct_monitor_next(zsock_t *monitor, uint32_t *detail)
+{
+    uint16_t event;
+    uint8_t bytes[sizeof event + sizeof *detail];
+    if (zmq_recv(zsock_resolve(monitor), bytes, sizeof bytes, ZMQ_DONTWAIT) < (int)sizeof bytes)
+        return 0;
+    memcpy(&event, bytes, sizeof event);
+    memcpy(detail, bytes + sizeof event, sizeof *detail);
+    zmq_recv(zsock_resolve(monitor), bytes, 0, ZMQ_DONTWAIT); /* Our own endpoint. */
+    return event;
+}
+
+void ct_socket_close(zsock_t **socket, zsock_t **monitor)
+{
+    if (*socket)
+        zmq_socket_monitor(zsock_resolve(*socket), NULL, 0);
+    zsock_destroy(monitor);
+    zsock_destroy(socket);
+}
+
+int ct_socket_receive(zsock_t *socket, zmq_msg_t *frame)
+{
+    int count = 0;
+    while (zmq_msg_recv(frame, zsock_resolve(socket), ZMQ_DONTWAIT) >= 0) {
+        count++;
+        if (!zmq_msg_more(frame))
+            break;
+    }
+    return count;
+}

@@ -1,0 +1,34 @@
+/* What the listener and the dialers share. */
+#ifndef CT_SOCKETS_H
+#define CT_SOCKETS_H
+
+#include "scenario.h"
+
+#include <czmq.h>
+
+/* Call before the process opens its first ZeroMQ socket. It leaves signals to the program, and
+ * makes room for `peer_count` dialers. */
+void ct_sockets_prepare(int peer_count);
+
+typedef struct {
+    char text[320];
+} ct_endpoint_t;
+
+ct_endpoint_t ct_endpoint(const char *host, int port);
+
+/* A socket with the options that every link has, or NULL. */
+zsock_t *ct_socket_new(int type, size_t max_message_size);
+
+/* A socket that reports the outcome of each of `socket`'s handshakes, and each disconnection.
+ * Unlike zmonitor, it needs no thread. NULL on failure. */
+zsock_t *ct_monitor_new(zsock_t *socket);
+/* The next ZMQ_EVENT_* and its detail, without waiting; 0 if there is none. */
+int ct_monitor_next(zsock_t *monitor, uint32_t *detail);
+/* Closes a socket and its monitor. Either may be NULL. */
+void ct_socket_close(zsock_t **socket, zsock_t **monitor);
+
+/* Receives the rest of a message into `frame`, without waiting. Returns how many frames that was:
+ * `frame` holds the last. */
+int ct_socket_receive(zsock_t *socket, zmq_msg_t *frame);
+
+#endif

@@ -1,0 +1,93 @@
+#include "watcher.h"
+
+#include "dialer.h"
+#include "wire.h"
+
+typedef struct {
+    ct_dialer_t *dialer;
+    char trouble[200];
+} line_t;
+
+struct ct_watcher {
+    const ct_scenario_t *scenario;
+    ct_key_pair_t keys;
+    ct_wire_t *wire;
+    line_t lines[];
+};
+
+static ct_status_t dial_all(ct_watcher_t *self, const char *key_path, ct_error_t *error)
+{
+    const ct_scenario_t *scenario = self->scenario;
+    bool curve = ct_scenario_uses_curve(scenario);
+    if (curve)
+        CT_TRY(ct_key_pair_require(key_path, "the live page (network.watch_key)",
+                                   scenario->watch_key, &self->keys, error));
+    CT_TRY(ct_wire_new(scenario->q, 0, &self->wire, error));
+    ct_sockets_prepare(scenario->node_count);
+    for (int i = 0; i < scenario->node_count; i++)
+        CT_TRY(ct_dialer_new(&scenario->nodes[i], curve ? &self->keys : NULL,
+                             ct_wire_max_size(self->wire), &self->lines[i].dialer, error));
+    return CT_OK;
+}
+
+ct_status_t ct_watcher_new(const ct_scenario_t *scenario, const char *key_path, ct_watcher_t **out,
+                           ct_error_t *error)
+{
+    ct_watcher_t *self = *out = calloc(1, sizeof *self + scenario->node_count * sizeof(line_t));
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    self->scenario = scenario;
+    ct_status_t status = dial_all(self, key_path, error);
+    if (status != CT_OK)
+        ct_watcher_destroy(out);
+    return status;
+}
+
+void ct_watcher_destroy(ct_watcher_t **self)
+{
+    if (!*self)
+        return;
+    for (int i = 0; i < (*self)->scenario->node_count; i++)
+        ct_dialer_destroy(&(*self)->lines[i].dialer);
+    ct_wire_destroy(&(*self)->wire);
+    free(*self);
+    *self = NULL;
+}
+
+void ct_watcher_ask(ct_watcher_t *self, int64_t now_ns)
+{
+    ct_message_t question = {.kind = CT_MESSAGE_WATCH, .sender = "", .incarnation = 1};
+    size_t size = 0;
+    const void *bytes = ct_wire_encode(self->wire, &question, &size);
+    for (line_t *line = self->lines; line < self->lines + self->scenario->node_count; line++) {
+        const char *trouble = ct_dialer_maintain(line->dialer, now_ns);
+        if (trouble)
+            snprintf(line->trouble, sizeof line->trouble, "%s", trouble);
+        ct_dialer_send(line->dialer, bytes, size);
+    }
+}
+
+json_t *ct_watcher_answer(ct_watcher_t *self, int node)
+{
+    line_t *line = &self->lines[node];
+    zmq_msg_t frame;
+    zmq_msg_init(&frame);
+    json_t *newest = NULL;
+    for (int i = 0; i < 256 && ct_dialer_receive(line->dialer, &frame); i++) {
+        ct_message_t answer;
+        if (ct_wire_decode(self->wire, zmq_msg_data(&frame), zmq_msg_size(&frame), &answer) ||
+            answer.kind != CT_MESSAGE_STATUS ||
+            strcmp(answer.sender, self->scenario->nodes[node].name) != 0)
+            continue;
+        json_decref(newest);
+        newest = json_loads(answer.status, 0, NULL);
+        line->trouble[0] = '\0';
+    }
+    zmq_msg_close(&frame);
+    return newest;
+}
+
+const char *ct_watcher_trouble(const ct_watcher_t *self, int node)
+{
+    return self->lines[node].trouble;
+}
