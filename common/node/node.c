@@ -1,0 +1,132 @@
+#include "node.h"
+
+#include "json_values.h"
+#include "node_report.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenario, int index,
+                        int lookahead, bool waits, ct_node_t **out, ct_error_t *error)
+{
+    ct_node_t *self = *out = malloc(sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    const ct_node_spec_t *spec = &scenario->nodes[index];
+    *self = (ct_node_t){.scenario = scenario,
+                        .spec = spec,
+                        .kind = kind,
+                        .first_output = -1,
+                        .last_output = -1,
+                        .status = "running"};
+    self->inboxes = CT_ARENA_NEW(&self->arena, ct_inbox_t, spec->hears_count);
+    self->heard = CT_ARENA_NEW(&self->arena, const ct_estimate_t *, spec->hears_count);
+    self->last_outputs = CT_ARENA_NEW(&self->arena, double, CT_LAST_OUTPUTS * scenario->p);
+    for (int i = 0; i < spec->hears_count && !self->arena.failed; i++)
+        self->inboxes[i] =
+            ct_inbox_new(scenario, spec->hears[i].node, index, lookahead, &self->arena);
+    ct_status_t status = self->arena.failed ? CT_FAIL_MEMORY(error)
+                                            : kind->create(scenario, index, waits, &self->events,
+                                                           &self->role, error);
+    if (status != CT_OK)
+        ct_node_destroy(out);
+    return status;
+}
+
+void ct_node_destroy(ct_node_t **self)
+{
+    ct_node_t *node = *self;
+    if (!node)
+        return;
+    if (node->role)
+        node->kind->destroy(node->role);
+    ct_events_release(&node->events);
+    ct_arena_release(&node->arena);
+    free(node);
+    *self = NULL;
+}
+
+bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent)
+{
+    return ct_inbox_put(&self->inboxes[link], message, sent, self->tick);
+}
+
+static void take_messages(ct_node_t *self)
+{
+    for (int i = 0; i < self->spec->hears_count; i++)
+        self->heard[i] = ct_inbox_take(&self->inboxes[i], self->tick);
+}
+
+ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error)
+{
+    take_messages(self);
+    CT_TRY(self->kind->advance(self->role, self->heard, error));
+    self->tick++;
+    self->acted = false;
+    return CT_OK;
+}
+
+void ct_node_measure(ct_node_t *self, bool late)
+{
+    if (self->kind->measure)
+        self->kind->measure(self->role, late);
+}
+
+void ct_node_work(ct_node_t *self, int64_t (*clock_ns)(void))
+{
+    if (!self->kind->begin_work || !self->kind->begin_work(self->role))
+        return;
+    int64_t began_ns = clock_ns();
+    self->kind->work(self->role);
+    self->kind->end_work(self->role, clock_ns() - began_ns);
+}
+
+static double *output_slot(const ct_node_t *self, int64_t tick)
+{
+    return &self->last_outputs[tick % CT_LAST_OUTPUTS * self->scenario->p];
+}
+
+void ct_node_act(ct_node_t *self)
+{
+    self->kind->act(self->role);
+    self->acted = true;
+    if (!self->role->output)
+        return;
+    if (self->first_output < 0 || self->tick - self->last_output >= CT_LAST_OUTPUTS)
+        self->first_output = self->tick;
+    else
+        for (int64_t skipped = self->last_output + 1; skipped < self->tick; skipped++)
+            *output_slot(self, skipped) = NAN;
+    memcpy(output_slot(self, self->tick), self->role->output, self->scenario->p * sizeof(double));
+    self->last_output = self->tick;
+}
+
+void ct_node_join(ct_node_t *self, int64_t tick, const json_t *saved)
+{
+    if (saved) {
+        ct_node_inherit(self, saved);
+        ct_events_add(&self->events, tick, "restarted", NULL, "restarted from its saved state");
+    } else {
+        ct_events_add(&self->events, tick, "joined", NULL, "joined the run under way");
+    }
+    if (!self->kind->join)
+        return;
+    self->tick = tick;
+    ct_error_t problem;
+    if (self->kind->join(self->role, tick, saved, &problem) != CT_OK)
+        ct_events_add(&self->events, tick, "state_unused", NULL, "the saved state is not used: %s",
+                      problem.text);
+}
+
+void ct_node_conclude(ct_node_t *self, const char *failure)
+{
+    if (self->acted)
+        take_messages(self); /* The last tick's are of no use, but they did arrive. */
+    if (failure)
+        ct_events_add(&self->events, self->tick, "aborted", NULL, "%s", failure);
+    else if (self->kind->conclude)
+        failure = self->kind->conclude(self->role);
+    self->failure = failure ? ct_arena_printf(&self->arena, "%s", failure) : NULL;
+    self->status = failure ? "failed" : self->spec->agent ? "tracking" : "ok";
+}

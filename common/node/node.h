@@ -1,0 +1,63 @@
+/* One node of a run, as a state machine: a role, with an inbox for each node that it hears. The
+ * shell feeds it from ZeroMQ, and `cotrack simulate` from the other nodes. A tick is:
+ *
+ *     ct_node_advance(node, error);          unless it is the node's first
+ *     publish(node->role->estimate);
+ *     ct_node_measure(node, late);
+ *     the role's work, here or on another thread
+ *     ct_node_act(node);
+ */
+#ifndef CT_NODE_H
+#define CT_NODE_H
+
+#include "inbox.h"
+#include "role.h"
+
+enum { CT_LAST_OUTPUTS = 10 };
+
+/* Others may read the members. They count rejections and add events themselves. */
+typedef struct {
+    const ct_scenario_t *scenario;
+    const ct_node_spec_t *spec;
+    const ct_role_kind_t *kind;
+    ct_role_t *role;
+    int64_t tick;
+    bool acted; /* At `tick`. */
+
+    ct_inbox_t *inboxes; /* As spec->hears is ordered. */
+    const ct_estimate_t **heard;
+    ct_events_t events;
+    int64_t rejected; /* Messages and connections that belong to no inbox. */
+    int64_t restarts;
+
+    double *last_outputs;              /* A ring, by tick; NaN where a tick had none. */
+    int64_t first_output, last_output; /* Ticks, or -1. */
+
+    const char *status; /* "running" until concluded. */
+    const char *failure;
+    ct_arena_t arena;
+} ct_node_t;
+
+/* Borrows the scenario. `lookahead` is as for ct_inbox_new, and `waits` as for the role. */
+ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenario, int index,
+                        int lookahead, bool waits, ct_node_t **out, ct_error_t *error);
+void ct_node_destroy(ct_node_t **self);
+
+/* As for ct_inbox_put. */
+bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
+ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error);
+void ct_node_measure(ct_node_t *self, bool late);
+void ct_node_act(ct_node_t *self);
+
+/* Does the role's work on this thread, if there is any. `clock_ns` times it. */
+void ct_node_work(ct_node_t *self, int64_t (*clock_ns)(void));
+
+/* Enters a run under way at `tick`, taking up `saved` (from ct_node_save) unless it is NULL. What
+ * cannot be used of that becomes an event. A leader stays at tick 0, and must be run up to `tick`
+ * without publishing. */
+void ct_node_join(ct_node_t *self, int64_t tick, const json_t *saved);
+
+/* Ends the run. `failure`, unless NULL, is what cut it short. */
+void ct_node_conclude(ct_node_t *self, const char *failure);
+
+#endif

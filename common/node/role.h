@@ -1,0 +1,61 @@
+/* What makes a node a leader or a follower. A role is a state machine with no sockets, clocks or
+ * files, which ct_node_t drives. The members marked optional may be NULL. */
+#ifndef CT_ROLE_H
+#define CT_ROLE_H
+
+#include "estimate.h"
+#include "events.h"
+#include "scenario.h"
+#include "trace.h"
+
+typedef struct ct_role ct_role_t;
+
+typedef struct {
+    const char *name; /* "leader" or "agent" */
+    /* `waits`: an outside plant may be waited for. Borrows the scenario and the events. */
+    ct_status_t (*create)(const ct_scenario_t *scenario, int node, bool waits, ct_events_t *events,
+                          ct_role_t **out, ct_error_t *error);
+    void (*destroy)(ct_role_t *self);
+
+    /* Moves on one tick. heard[i] is the news from the ith node that it hears, or NULL. */
+    ct_status_t (*advance)(ct_role_t *self, const ct_estimate_t *const *heard, ct_error_t *error);
+    /* Optional. `late`: the next tick is due already. */
+    void (*measure)(ct_role_t *self, bool late);
+    /* Ends the tick, and fills in `row` and `output`. */
+    void (*act)(ct_role_t *self);
+
+    /* Optional, as for ct_controller_begin_work and the two that follow it. */
+    bool (*begin_work)(ct_role_t *self);
+    void (*work)(ct_role_t *self);
+    void (*end_work)(ct_role_t *self, int64_t took_ns);
+
+    /* Optional: a role without it catches up from tick 0. Jumps to `tick` of a run under way,
+     * taking up `saved` unless that is NULL. On failure it joins as if there were none. */
+    ct_status_t (*join)(ct_role_t *self, int64_t tick, const json_t *saved, ct_error_t *error);
+    /* Optional. Returns why the node has failed, now that the run is over, or NULL. */
+    const char *(*conclude)(ct_role_t *self);
+
+    /* Optional. These add the role's members to a node's report, and are false if memory runs
+     * out. `describe_gains` may run on another thread, at any time but during end_work. */
+    bool (*describe)(const ct_role_t *self, json_t *report);
+    bool (*describe_gains)(const ct_role_t *self, json_t *report);
+    bool (*save)(const ct_role_t *self, json_t *resume);
+} ct_role_kind_t;
+
+/* A kind of role puts this first in its own struct, and keeps it current. */
+struct ct_role {
+    const char *header;            /* Of its trace, with the newline. */
+    uint64_t fingerprint;          /* Of the scenario's values that a saved state depends on. */
+    const ct_estimate_t *estimate; /* To publish at this tick; NULL: nothing yet. */
+    const ct_row_t *row;           /* NULL: none at this tick. */
+    const double *output;          /* y or y_d; NULL: none at this tick. */
+    const char *phase;             /* A static string. */
+    bool steady;                   /* It has nothing more to learn. */
+};
+
+/* Appends ",x1,x2..." to a header. */
+const char *ct_header_extend(ct_arena_t *arena, const char *header, const char *stem, int count);
+/* Saved states hold fingerprints, so this function can never change. */
+uint64_t ct_fingerprint_add(uint64_t fingerprint, ct_mat_t A);
+
+#endif
