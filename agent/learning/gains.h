@@ -54,6 +54,14 @@ typedef struct {
     const char *doubt, *feedforward_doubt;
 } ct_gains_t;
 
+/* Both doubts as one message; "" when there are none. */
+static inline void ct_gains_doubts(const ct_gains_t *gains, ct_error_t *message)
+{
+    const char *gain = gains->doubt ? gains->doubt : "";
+    const char *feedforward = gains->feedforward_doubt ? gains->feedforward_doubt : "";
+    ct_error_set(message, "%s%s%s", gain, *gain && *feedforward ? "; " : "", feedforward);
+}
+
 enum { CT_MAX_HISTORY = 256, CT_MAX_DESCENT_POINTS = 64 };
 
 #endif

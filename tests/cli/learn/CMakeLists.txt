@@ -1,1 +1,6 @@
 cotrack_test(test_recording SOURCES test_recording.c PRIVATE ct_recording)
+cotrack_test(test_learn SOURCES test_learn.c PRIVATE ct_json ct_text)
+if(TARGET test_learn)
+  add_dependencies(test_learn cotrack)
+  target_compile_definitions(test_learn PRIVATE COMPILER="${CMAKE_C_COMPILER}")
+endif()

@@ -1,0 +1,116 @@
+/* cotrack learn: gains from a recorded log. */
+#include "clock.h"
+#include "learn_outcome.h"
+#include "learner.h"
+#include "log.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef struct {
+    const char *path;
+    ct_learn_request_t request;
+    ct_recording_t *recording;
+    ct_learner_t *learner;
+    ct_learn_outcome_t outcome;
+} lesson_t;
+
+static ct_status_t name_file(const lesson_t *self, ct_status_t status, ct_error_t *error)
+{
+    const char *name = strcmp(self->path, "-") == 0 ? "standard input" : self->path;
+    return status == CT_OK ? CT_OK : CT_FAIL(error, status, "%s: %s", name, error->text);
+}
+
+static ct_status_t take_samples(lesson_t *self, ct_error_t *error)
+{
+    for (;;) {
+        ct_recorded_sample_t row;
+        CT_TRY(ct_recording_next(self->recording, &row, error));
+        if (!row.x)
+            return CT_OK;
+        ct_sample_t sample = {.x = row.x, .u = row.u, .next = row.x_next, .follows = row.follows};
+        int64_t began_ns = ct_clock_ns();
+        ct_learner_add(self->learner, &sample);
+        self->outcome.learn_ns += ct_clock_ns() - began_ns;
+        if (self->outcome.log->samples % 4096 == 0)
+            ct_progress("row", self->outcome.log->rows, INT64_MAX, "");
+    }
+}
+
+static void remark_on_unused_rows(const lesson_t *self)
+{
+    const ct_recording_facts_t *log = self->outcome.log;
+    if (log->first_break)
+        ct_log("left out %" PRId64 " of %" PRId64 " pairs of rows: %" PRId64
+               " across a gap, %" PRId64 " with a missing value. The first ends at row %" PRId64,
+               log->gaps + log->holes, log->rows - 1, log->gaps, log->holes, log->first_break);
+    if (ct_learner_samples(self->learner) < log->samples)
+        ct_log("the regression uses only the first %" PRId64 " of %" PRId64
+               " samples; --evaluation factored uses all",
+               ct_learner_samples(self->learner), log->samples);
+}
+
+static ct_status_t find_gains(lesson_t *self, ct_error_t *error)
+{
+    const ct_recording_facts_t *log = self->outcome.log;
+    if (log->samples == 0 && log->gaps > 0)
+        return CT_FAIL(error, CT_ERR_NUMERIC,
+                       "no two rows are one sample apart. The time must increase down the log, and "
+                       "an agent's trace needs `trace_every: 1`");
+    CT_TRY(ct_learner_learn(self->learner, error));
+    if (self->request.E.data)
+        CT_TRY(ct_learner_regulate(self->learner, self->request.E, self->request.F, error));
+    ct_gains_doubts(ct_learner_gains(self->learner), error);
+    return CT_OK;
+}
+
+static ct_status_t learn(lesson_t *self, const ct_arguments_t *arguments, ct_error_t *error)
+{
+    ct_learn_request_t *request = &self->request;
+    ct_learn_outcome_t *outcome = &self->outcome;
+    CT_TRY(ct_learn_request_read(request, arguments, error));
+    CT_TRY(name_file(
+        self, ct_recording_open(self->path, &request->columns, &self->recording, error), error));
+    outcome->log = ct_recording_facts(self->recording);
+    CT_TRY(ct_learn_request_read_matrices(request, arguments, outcome->log->n, outcome->log->m,
+                                          error));
+    CT_TRY(ct_learner_new(&request->task, &request->learning, &self->learner, error));
+    CT_TRY(name_file(self, take_samples(self, error), error));
+    ct_progress_clear();
+    remark_on_unused_rows(self);
+
+    int64_t began_ns = ct_clock_ns();
+    outcome->failed = find_gains(self, &outcome->message) != CT_OK;
+    outcome->learn_ns += ct_clock_ns() - began_ns;
+    outcome->gains = ct_learner_gains(self->learner);
+    CT_TRY(ct_learn_outcome_print(outcome, request, error));
+    fflush(stdout); /* So that on a terminal, a warning comes last. */
+    if (outcome->failed)
+        return CT_FAIL(error, CT_ERR_NUMERIC, "%s", outcome->message.text);
+    if (*outcome->message.text)
+        ct_log("%s", outcome->message.text);
+    return CT_OK;
+}
+
+static int run(const ct_arguments_t *arguments)
+{
+    lesson_t lesson = {.path = ct_operand(arguments)};
+    ct_error_t error;
+    ct_status_t status = learn(&lesson, arguments, &error);
+    ct_learner_destroy(&lesson.learner);
+    ct_recording_close(&lesson.recording);
+    ct_arena_release(&lesson.request.arena);
+    return ct_exit_status(status, &error);
+}
+
+const ct_command_t ct_learn_command = {
+    .name = "cotrack learn",
+    .operand = "DATA.csv",
+    .summary = "Learn optimal gains from a recorded log",
+    .details =
+        "Each row of the log holds a state and the input applied from then to the next row.\n"
+        "DATA.csv may be - for standard input. M is a matrix, as in '[1 0; 0 2]', a diagonal,\n"
+        "one number, or a file that holds it. The gain is for u = -Kx.\n",
+    .options = ct_learn_options,
+    .run = run,
+};
