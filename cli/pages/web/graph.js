@@ -1,0 +1,101 @@
+// The communication graph. An arrow points from a node to one that hears it.
+/* global svg, canvas, figure, layOut, textWidth, formatNumber, formatCount, INK, MUTED */
+/* exported graphFigure, ALARM */
+"use strict";
+
+const ALARM = "#b3261e";
+const MAX_LABELLED = 40;
+
+function fitToPage(points, width, marginX, marginY) {
+  const range = (k) => [Math.min(...points.map((p) => p[k])), Math.max(...points.map((p) => p[k]))];
+  const [[left, right], [top, bottom]] = [range(0), range(1)];
+  const tallest = points.length > 12 ? 420 : 270;
+  const scale = Math.min((width - 2 * marginX) / (right - left),
+    (tallest - 2 * marginY) / (bottom - top), 110);
+  const height = Math.max(Math.round(scale * (bottom - top)) + 2 * marginY, 120);
+  const round = (pixel) => Math.round(pixel * 10) / 10;
+  const place = ([x, y]) => [
+    round(width / 2 + scale * (x - (left + right) / 2)),
+    round(height / 2 + scale * (y - (top + bottom) / 2)),
+  ];
+  return { height, scale, at: points.map(place) };
+}
+
+// Of two edges between one pair of nodes, each keeps to its own side.
+function drawEdge(a, b, radius, paired, style) {
+  const length = Math.hypot(b[0] - a[0], b[1] - a[1]) || 1;
+  const [ux, uy] = [(b[0] - a[0]) / length, (b[1] - a[1]) / length];
+  const side = paired ? radius / 3.5 : 0;
+  const at = (along, across) => [
+    (a[0] + ux * along - uy * (side + across)).toFixed(1),
+    (a[1] + uy * along + ux * (side + across)).toFixed(1),
+  ];
+  const head = radius < 5 ? 0 : Math.min(8, radius * 0.7);
+  const tip = length - radius * 1.12;
+  const color = style.color || (head ? "#8792a2" : "#c3cad4");
+  const [x, y] = at(length / 2, 10);
+  return svg("g", { class: "edge" },
+    svg("path", {
+      d: `M${at(radius, 0)}L${at(tip - head, 0)}`, stroke: color, fill: "none",
+      "stroke-width": head ? 1.4 : 0.7, "stroke-dasharray": style.dash,
+    }),
+    head > 0 && svg("path", {
+      d: `M${at(tip, 0)}L${at(tip - head, head * 0.42)}L${at(tip - head, -head * 0.42)}z`,
+      fill: color,
+    }),
+    style.label && svg("text", { x, y, dy: 4, "font-size": 10, fill: MUTED }, style.label));
+}
+
+function drawNode(name, [x, y], radius, style, label) {
+  const shape = style.square
+    ? svg("rect", { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius, rx: 3 })
+    : svg("circle", { cx: x, cy: y, r: radius });
+  const size = radius * 0.84;
+  const cross = `M${x - size / 2} ${y - size / 2}l${size} ${size}m0 ${-size}l${-size} ${size}`;
+  const text = { x, y: y + label * (radius + 9) + 4, "font-size": radius < 10 ? 10 : 12 };
+  const paint = style.crossed
+    ? { fill: "#fff", stroke: ALARM, "stroke-width": Math.min(2, radius / 2) }
+    : { fill: style.color };
+  return svg("g", { class: "node", "data-name": name },
+    svg("title", {}, style.state ? `${name}: ${style.state}` : name),
+    svg("g", paint, shape, style.crossed && svg("path", { d: cross })),
+    // The white copy keeps a name legible where it crosses an edge.
+    label !== 0 && [svg("text", { ...text, stroke: "#fff", "stroke-width": 3 }, name),
+      svg("text", text, name)]);
+}
+
+// graph: {names, hops, edges: [from, to, weight], total: nodes in the whole graph}.
+// nodeStyle(name) gives {color, crossed, marked: named even in a large graph, state}, and
+// edgeStyle(from, to), by name, gives {color, dash}.
+function graphFigure(graph, caption, nodeStyle, edgeStyle) {
+  const { names, edges } = graph;
+  const points = layOut(graph);
+  const present = new Set(edges.map(([from, to]) => `${from} ${to}`));
+  const small = names.length <= MAX_LABELLED;
+  const weighted = small && edges.some(([, , weight]) => weight !== 1);
+  const part = graph.total > names.length
+    ? ` Of ${formatCount(graph.total)} nodes, the ${formatCount(names.length)} nearest to the ` +
+      "leader are drawn." : "";
+  const options = { id: "graph", title: "Communication graph", caption: caption + part };
+
+  return figure(options, (width) => {
+    const widest = Math.max(...names.slice(0, MAX_LABELLED).map((name) => textWidth(name)));
+    const { height, scale, at } = fitToPage(points, width, Math.min(widest / 2 + 10, 60), 38);
+    const radius = small ? Math.max(5, Math.min(13, scale / 4.5))
+      : Math.max(1.6, Math.min(5, 70 / Math.sqrt(names.length)));
+    const arrows = edges.map(([from, to, weight]) =>
+      drawEdge(at[from], at[to], radius, present.has(`${to} ${from}`),
+        { label: weighted && formatNumber(weight, 3), ...edgeStyle(names[from], names[to]) }));
+    const nodes = names.map((name, i) => {
+      const style = { color: INK, square: i === 0, ...nodeStyle(name) };
+      const named = small || i === 0 || style.marked;
+      const side = at[i][1] < height / 2 - 1 ? -1 : 1;
+      const element = drawNode(name, at[i], named ? Math.max(radius, 5) : radius, style,
+        named ? side : 0);
+      return { named, element };
+    });
+    nodes.sort((a, b) => Boolean(a.named) - Boolean(b.named));
+    return canvas(width, height, options.title,
+      svg("g", { "text-anchor": "middle" }, arrows, nodes.map(({ element }) => element)));
+  });
+}

@@ -1,0 +1,220 @@
+// A line plot as SVG, from a description:
+//
+//   title         names the drawing for screen readers
+//   x, y          {label, include: values to keep in view, ...the options of makeAxis}
+//   range         [from, to] of x, in place of the data's
+//   lines         {name, color, t, v, dash, width, marker, bare: no line, quiet: not in the legend,
+//                  hollow: how many markers are open}; a null in v breaks the line
+//   bands         {name, color, t, low, high}
+//   spans         {name, from, to, style: a key of SPAN_STYLES}
+//   rules         {x} or {y}: a thin line across the plot, in the legend if it has a name
+//   equal         both axes have one scale
+/* global svg, canvas, typeset, textWidth, makeAxis, INK, MUTED */
+/* exported drawPlot */
+"use strict";
+
+const SPAN_STYLES = {
+  exploration: { fill: "#f0e442", "fill-opacity": 0.28 },
+  fault: { fill: "#5b6676", "fill-opacity": 0.13 },
+};
+const MARKERS = [
+  "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0", "m-2.8-2.8h5.6v5.6h-5.6z",
+  "m0-3.8l3.6 6.4h-7.2z", "m0-4l4 4-4 4-4-4z", "m0 3.8l3.6-6.4h-7.2z", "m-3.8 0l6.4 3.6v-7.2z",
+  "m3.8 0l-6.4 3.6v-7.2z", "m0-3.6l3.4 2.5-1.3 4h-4.2l-1.3-4z",
+];
+const MAX_MARKERS = 60; // On one line; more would hide it.
+let clipCount = 0;
+
+function extentOf(visit) {
+  const extent = { min: Infinity, max: -Infinity, least: Infinity };
+  visit((value) => {
+    if (!Number.isFinite(value)) return;
+    extent.min = Math.min(extent.min, value);
+    extent.max = Math.max(extent.max, value);
+    if (value > 0) extent.least = Math.min(extent.least, value);
+  });
+  return extent;
+}
+
+function dataExtents({ x, y, range, lines, bands }) {
+  const curves = lines.concat(...bands.map(({ t, low, high }) => [{ t, v: low }, { t, v: high }]));
+  const inView = (t) => !range || (t >= range[0] && t <= range[1]);
+  return [
+    extentOf((add) => {
+      (range || x.include || []).forEach(add);
+      if (!range) curves.forEach(({ t }) => t.forEach(add));
+    }),
+    extentOf((add) => {
+      (y.include || []).forEach(add);
+      curves.forEach(({ t, v }) => v.forEach((value, i) => inView(t[i]) && add(value)));
+    }),
+  ];
+}
+
+// Widens one of the extents, so that a unit is as long across as it is up.
+function equalize(extents, lengths) {
+  const unit = Math.max(...extents.map(({ min, max }, i) => (max - min) / lengths[i]));
+  extents.forEach((extent, i) => {
+    const middle = (extent.min + extent.max) / 2;
+    extent.min = middle - (unit * lengths[i]) / 2;
+    extent.max = middle + (unit * lengths[i]) / 2;
+  });
+}
+
+function coordinate(pixel) {
+  return Math.round(Math.max(-1e6, Math.min(pixel, 1e6)) * 100) / 100;
+}
+
+// The unbroken runs of a curve, as lists of "x y".
+function runsOf(t, v, x, y) {
+  const runs = [[]];
+  v.forEach((value, i) => {
+    if (value === null || t[i] === null) runs.push([]);
+    else runs[runs.length - 1].push(`${coordinate(x.pixel(t[i]))} ${coordinate(y.pixel(value))}`);
+  });
+  return runs.filter((run) => run.length > 0);
+}
+
+function strokeOf(line) {
+  return {
+    fill: "none", stroke: line.color, "stroke-width": line.width || 1.5,
+    "stroke-dasharray": line.dash, "stroke-linejoin": "round", "stroke-linecap": "round",
+  };
+}
+
+function drawMarkers(line, points, hollow) {
+  const d = points.map((point) => `M${point}${MARKERS[line.marker % MARKERS.length]}`).join("");
+  const fill = hollow ? "#fff" : line.color;
+  return d && svg("path", { d, fill, stroke: line.color, "stroke-width": 1.1 });
+}
+
+function drawLine(line, x, y) {
+  const runs = runsOf(line.t, line.v, x, y);
+  const points = runs.flat();
+  // A run of one point is closed, which draws it as a dot.
+  const d = line.bare ? points.map((point) => `M${point}z`).join("")
+    : runs.map((run) => `M${run.join("L")}${run.length === 1 ? "z" : ""}`).join("");
+  const marked = line.marker !== undefined && points.length <= MAX_MARKERS;
+  return svg("g", { class: "line", "data-name": line.name, opacity: line.opacity },
+    svg("path", { d, ...strokeOf(line) }),
+    marked && drawMarkers(line, points.slice(0, line.hollow || 0), true),
+    marked && drawMarkers(line, points.slice(line.hollow || 0), false));
+}
+
+function bandStyle(band) {
+  return { fill: band.color, "fill-opacity": 0.22, stroke: band.color, "stroke-opacity": 0.35 };
+}
+
+function drawBand(band, x, y) {
+  const lows = runsOf(band.t, band.low, x, y);
+  const d = runsOf(band.t, band.high, x, y)
+    .map((highs, i) => `M${[...highs, ...lows[i].reverse()].join("L")}z`).join("");
+  return svg("path", { class: "band", d, "stroke-linejoin": "round", ...bandStyle(band) });
+}
+
+// One path for each style, so that spans which overlap are no darker than the rest.
+function drawSpans(spans, x, box) {
+  return Object.entries(SPAN_STYLES).map(([style, attributes]) => {
+    const d = spans.filter((span) => span.style === style).map((span) => {
+      const left = coordinate(x.pixel(span.from));
+      const right = Math.max(coordinate(x.pixel(span.to)), left + 1.5);
+      return `M${left} ${box.top}H${right}V${box.bottom}H${left}z`;
+    }).join("");
+    return d && svg("path", { class: style, d, ...attributes });
+  });
+}
+
+const RULE = { color: MUTED, width: 1, dash: "1 3" };
+
+function drawRule(rule, x, y, box) {
+  const d = "x" in rule ? `M${coordinate(x.pixel(rule.x))} ${box.top}V${box.bottom}`
+    : `M${box.left} ${coordinate(y.pixel(rule.y))}H${box.right}`;
+  return svg("path", { d, ...strokeOf(RULE) });
+}
+
+function legendEntries({ lines, bands, spans, rules }) {
+  const patch = (style) => svg("rect", { y: -5, width: 18, height: 10, ...style });
+  const sample = (line) => [
+    svg("path", { d: "M0 0h18", ...strokeOf(line), "stroke-width": line.dash ? 1.5 : 2 }),
+    line.marker !== undefined && drawMarkers(line, ["9 0"], false),
+  ];
+  return new Map([
+    ...lines.filter((line) => !line.quiet).map((line) => [line.name, sample(line)]),
+    ...bands.filter((band) => band.name).map((band) => [band.name, patch(bandStyle(band))]),
+    ...spans.map((span) => [span.name, patch(SPAN_STYLES[span.style])]),
+    ...rules.filter((rule) => rule.name).map((rule) => [rule.name, sample(RULE)]),
+  ]);
+}
+
+function drawLegend(plot, left, right) {
+  const group = svg("g", { class: "legend" });
+  let [x, y] = [left, 10];
+  for (const [name, sample] of legendEntries(plot)) {
+    const width = 23 + textWidth(name);
+    if (x > left && x + width > right) [x, y] = [left, y + 17];
+    group.append(svg("g", { transform: `translate(${Math.round(x)} ${y})`, "data-name": name },
+      sample, svg("text", { x: 23, y: 4 }, name)));
+    x += width + 13;
+  }
+  return { group, height: group.children.length ? y + 14 : 10 };
+}
+
+function drawAxes(plot, x, y, box) {
+  const across = (tick) => coordinate(x.pixel(tick.at));
+  const up = (tick) => coordinate(y.pixel(tick.at));
+  const { left, right, top, bottom } = box;
+  const rules = (xRule, yRule) => [...x.ticks.map(xRule), ...y.ticks.map(yRule)].join("");
+  const label = (tick, attributes) =>
+    svg("text", { "data-value": tick.at, ...attributes }, typeset(tick.label));
+  // The last label may not run off the drawing.
+  const centre = (tick) => Math.min(across(tick), right + 11 - textWidth(tick.label, 11) / 2);
+  const grid = svg("path", {
+    d: rules((tick) => `M${across(tick)} ${top}V${bottom}`,
+      (tick) => `M${left} ${up(tick)}H${right}`),
+    stroke: "#e8ebf0", fill: "none",
+  });
+  const frame = [
+    svg("path", {
+      d: `M${left} ${top}V${bottom}H${right}${rules(
+        (tick) => `M${across(tick)} ${bottom}v4`, (tick) => `M${left} ${up(tick)}h-4`)}`,
+      stroke: MUTED, fill: "none",
+    }),
+    svg("g", { class: "x-ticks", "text-anchor": "middle", "font-size": 11, fill: MUTED },
+      x.ticks.map((tick) => label(tick, { x: centre(tick), y: bottom + 18 }))),
+    svg("g", { class: "y-ticks", "text-anchor": "end", "font-size": 11, fill: MUTED },
+      y.ticks.map((tick) => label(tick, { x: left - 7, y: coordinate(up(tick) + 4) }))),
+    svg("g", { class: "labels", "text-anchor": "middle", fill: INK },
+      svg("text", { x: (left + right) / 2, y: bottom + 35 }, typeset(plot.x.label)),
+      svg("text", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` },
+        typeset(plot.y.label))),
+  ];
+  return { grid, frame };
+}
+
+// Returns the drawing, with the axes and the box that place its data.
+function drawPlot(description, width, plotHeight) {
+  const plot = { lines: [], bands: [], spans: [], rules: [], ...description };
+  const extents = dataExtents(plot);
+  const widest = Math.max(...makeAxis(plot.y, extents[1], plotHeight, 0, 38).ticks
+    .map((tick) => textWidth(tick.label, 11)));
+  const left = Math.max(60, Math.ceil(widest) + 30);
+  const legend = drawLegend(plot, width < 420 ? 8 : left, width - 4);
+  const box = { left, right: width - 12, top: legend.height, bottom: legend.height + plotHeight };
+  if (plot.equal) equalize(extents, [box.right - left, plotHeight]);
+  const x = makeAxis(plot.x, extents[0], left, box.right, plot.equal ? 48 : 64);
+  const y = makeAxis(plot.y, extents[1], box.bottom, box.top, plot.equal ? 48 : 38);
+
+  const { grid, frame } = drawAxes(plot, x, y, box);
+  const clip = `clip${clipCount++}`;
+  const drawing = canvas(width, box.bottom + 42, plot.title,
+    svg("clipPath", { id: clip },
+      svg("rect", { x: left, y: box.top, width: box.right - left, height: plotHeight })),
+    grid,
+    svg("g", { "clip-path": `url(#${clip})` },
+      drawSpans(plot.spans, x, box),
+      plot.bands.map((band) => drawBand(band, x, y)),
+      plot.rules.map((rule) => drawRule(rule, x, y, box)),
+      plot.lines.map((line) => drawLine(line, x, y))),
+    frame, legend.group);
+  return { drawing, x, y, box };
+}

@@ -1,0 +1,204 @@
+// The report of one run: the verdict, the tables, and where the figures go.
+/* global html, byId, section, table, facts, badge, swatch, plural, formatCount, formatError,
+   formatNumber, graphFigure, trackingFigures, pathFigure, learningFigures, colorOf, FLEET, ALARM */
+"use strict";
+
+const MAX_CAUSES = 5;
+
+function causes(run) {
+  const sharing = new Map();
+  for (const { name, status, message } of [{ name: "leader", ...run.leader }, ...run.agents]) {
+    if (status !== "failed") continue;
+    if (!sharing.has(message)) sharing.set(message, []);
+    sharing.get(message).push(name);
+  }
+  const who = (names) =>
+    names.slice(0, 3).join(", ") + (names.length > 3 ? ` and ${names.length - 3} more` : "");
+  return html("ul", {}, [...sharing].slice(0, MAX_CAUSES).map(([message, names]) =>
+    html("li", {}, html("b", {}, who(names)), `: ${message}`)));
+}
+
+function verdict(run) {
+  const { agents, tracking, worst_error: error, worst_gain_error: gainError } = run.counts;
+  const ok = run.status === "ok";
+  const who = tracking < agents ? `${formatCount(tracking)} of ${plural(agents, "agent")}`
+    : agents === 1 ? "The agent" : `All ${plural(agents, "agent")}`;
+  // Whether an error is small enough is the reader's to say: the words claim only the phase.
+  const sentence = `${who} learned gains and ended in the tracking phase.`;
+  const timing = run.mode === "realtime" ? `realtime, ${formatNumber(run.period_ms)} ms` : run.mode;
+  return [
+    html("div", { id: "verdict", class: `verdict ${ok ? "good" : "bad"}` },
+      html("p", {}, html("b", {}, ok ? run.stopped ? "The run was stopped. " : "The run finished. "
+        : "The run failed. "), sentence),
+      !ok && causes(run)),
+    facts([
+      error !== null && ["Largest final error", formatError(error)],
+      gainError !== null && ["Largest gain error", formatError(gainError)],
+      ["Ticks", formatCount(run.ticks)],
+      ["Mode", timing],
+      run.tick_us > 0 && ["Time a tick", `${formatNumber(run.tick_us, 3)} µs`],
+      ["Seed", run.seed],
+    ]),
+  ];
+}
+
+function partOf(rows, total, which) {
+  return rows.length < total &&
+    `These are the ${formatCount(rows.length)} ${which}, of ${formatCount(total)}. ` +
+    "summary.json has them all.";
+}
+
+function counter(title, key, hint) {
+  return { title, hint, numeric: true, cell: (row) => formatCount(row[key]) };
+}
+
+function agentsSection(run) {
+  const any = (key) => run.agents.some((agent) => agent[key]);
+  const iterations = (agent) => (agent.learned
+    ? `${agent.stabilizing_iterations} + ${agent.improving_iterations}` : "–");
+  const note = partOf(run.agents, run.counts.agents, "worst") || (run.fleet && "Worst first.");
+  return section("agents", "Agents", note, table([
+    { title: "Agent", cell: ({ name }) => [swatch(colorOf(run, name) || FLEET), name] },
+    { title: "Status", cell: ({ status }) => badge(status) },
+    { title: "Final error", numeric: true, cell: (agent) => formatError(agent.final_error),
+      hint: "The largest |y − y_d − offset| over the last ten ticks" },
+    run.counts.worst_gain_error !== null &&
+      { title: "Gain error", numeric: true, cell: (agent) => formatError(agent.gain_error),
+        hint: "‖K − K*‖ / ‖K*‖, where K* is the model’s LQR gain" },
+    counter("Samples", "samples"),
+    { title: "Iterations", numeric: true, cell: iterations, hint: "Stabilizing + improving" },
+    counter("Learned at", "learned_at", "The first tick after exploration"),
+    run.mode === "realtime" && counter("Late ticks", "missed_deadlines"),
+    any("restarts") && counter("Restarts", "restarts"),
+    any("message") && { title: "Message", wide: true, cell: (agent) => agent.message },
+  ], run.agents));
+}
+
+function trackingSection(run) {
+  const figures = trackingFigures(run);
+  const notes = figures ? [
+    run.fleet && `The band spans all agents; the lines are the ${run.plotted.length} worst.`,
+    run.thinned && "The run is thinned to the lowest and highest value in each stretch of ticks, " +
+      "so spikes survive. Its start and end are complete.",
+    run.outputs > run.outputs_plotted &&
+      `The first ${run.outputs_plotted} of ${run.outputs} outputs are plotted.`,
+    !run.reference && "Errors need the leader’s trace or its values, and neither is here.",
+  ] : [run.trace_every === 0 ? "This run kept no traces: trace_every is 0."
+    : "There are no traces to plot."];
+  return section("tracking", "Tracking", notes.filter(Boolean).join(" "), figures);
+}
+
+function networkSection(run) {
+  const states = new Map(run.agents.map((agent) => [agent.name, agent.status]));
+  states.set("leader", run.leader.status);
+  const lossy = new Set(run.links.filter((link) => link.dropped > 0)
+    .map((link) => `${link.from} ${link.to}`));
+  const down = (state) => state === "failed" || state === "crashed";
+  const caption = ["An arrow points to the node that hears.",
+    lossy.size > 0 && "A dashed link dropped messages.",
+    [...states.values()].some(down) && "A crossed node failed or crashed.",
+  ].filter(Boolean).join(" ");
+  const graph = graphFigure(run.graph, caption,
+    (name) => ({
+      ...(name !== "leader" && { color: colorOf(run, name) || FLEET }),
+      marked: Boolean(colorOf(run, name)), state: states.get(name), crossed: down(states.get(name)),
+    }),
+    (from, to) => (lossy.has(`${from} ${to}`) ? { color: ALARM, dash: "4 3" } : {}));
+  const paths = pathFigure(run);
+  graph.classList.toggle("wide", !paths);
+  return section("network", paths ? "Network and paths" : "Network", null,
+    html("div", { class: "grid" }, graph, paths));
+}
+
+function learningSection(run) {
+  const figures = learningFigures(run);
+  if (figures.length === 0) return null;
+  const modelled = run.plotted.some(({ learning }) => learning && learning.K);
+  const note = "Open markers are stabilizing iterations; filled ones are policy iteration. " +
+    (modelled ? "Starred values come from the scenario’s model, which the agents never see."
+      : "The scenario has no model to compare the gains with.");
+  return section("learning", "Learning", note, html("div", { class: "grid thirds" }, figures));
+}
+
+function linksSection(run) {
+  const age = (title, key) =>
+    ({ title, numeric: true, hint: "In ticks", cell: (link) => formatNumber(link[key], 3) });
+  const note = partOf(run.links, run.counts.links, "that dropped or rejected the most");
+  return run.links.length > 0 && section("links", "Links", note, table([
+    { title: "Link", cell: (link) => `${link.from} → ${link.to}` },
+    counter("Sent", "sent"), counter("Received", "received"), counter("Dropped", "dropped"),
+    counter("Duplicated", "duplicated"), counter("Rejected", "rejected"),
+    age("Mean age", "mean_age"), age("Greatest age", "max_age"),
+  ], run.links));
+}
+
+function faultsSection(run) {
+  const until = (fault) => (fault.until >= run.ticks ? "the end" : formatCount(fault.until));
+  return run.faults.length > 0 && section("faults", "Faults", null, table([
+    counter("From", "from"), { title: "Until", numeric: true, cell: until },
+    { title: "Fault", wide: true, cell: (fault) => fault.text },
+  ], run.faults));
+}
+
+function eventsSection(run) {
+  const note = partOf(run.events, run.counts.events, "first and last");
+  return run.events.length > 0 && section("events", "Events", note, table([
+    counter("Tick", "tick"),
+    { title: "Node", cell: (event) => event.node },
+    { title: "Event", cell: (event) => badge(event.kind) },
+    { title: "Detail", wide: true, cell: (event) => event.text || event.peer },
+  ], run.events));
+}
+
+const SPELLINGS = {
+  MATLAB: (name, rows) => `${name} = [${
+    rows.map((row) => row.join(" ")).join(`;\n${" ".repeat(name.length + 4)}`)}];`,
+  NumPy: (name, rows) => `${name} = np.array([${
+    rows.map((row) => `[${row.join(", ")}]`).join(`,\n${" ".repeat(name.length + 13)}`)}])`,
+};
+
+function gainsSection(run) {
+  const agents = run.agents.filter((agent) => agent.gains);
+  const learned = run.counts.learned;
+  if (learned === 0) return null;
+  const code = html("pre", {});
+  const choice = (label, names) => html("select", { "aria-label": label, change: () => fill() },
+    names.map((name) => html("option", {}, name)));
+  const whose = choice("Agent", [...(agents.length <= 8 ? ["every agent"] : []),
+    ...agents.map((agent) => agent.name)]);
+  const language = choice("Language", Object.keys(SPELLINGS));
+  const copy = html("button", { click: () => {
+    // A page opened from a file may not use the clipboard's own interface.
+    getSelection().selectAllChildren(code);
+    copy.textContent = document.execCommand("copy") ? "Copied" : "Selected";
+  } }, "Copy");
+  const fill = () => {
+    const all = whose.value === "every agent";
+    const spell = ({ name, gains }) => Object.entries(gains).map(([key, rows]) =>
+      SPELLINGS[language.value](all ? `${key}_${name.replace(/-/g, "_")}` : key, rows)).join("\n");
+    const chosen = agents.filter(({ name }) => all || name === whose.value);
+    code.textContent = chosen.map(spell).join("\n\n");
+    copy.textContent = "Copy";
+  };
+  fill();
+  const note = `Each agent applies u = −Kx + Tζ${run.offsets ? " + u0" : ""}. ` +
+    "K has the sign that dlqr gives it." +
+    (agents.length < learned ? " summary.json has the gains that are not here." : "");
+  return section("gains", "Gains", note, agents.length > 0 &&
+    [html("div", { class: "ranges" }, whose, language, copy), code]);
+}
+
+function showReport(run) {
+  document.title = `${run.title} · cotrack`;
+  byId("title").textContent = run.title;
+  byId("version").textContent = run.version;
+  const parts = [
+    verdict(run), agentsSection(run), networkSection(run), trackingSection(run),
+    learningSection(run), faultsSection(run), linksSection(run), eventsSection(run),
+    gainsSection(run),
+  ];
+  byId("content").append(...parts.flat().filter(Boolean));
+  document.querySelectorAll("figure").forEach((element) => element.redraw());
+}
+
+showReport(JSON.parse(byId("data").textContent));

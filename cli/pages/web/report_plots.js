@@ -1,0 +1,168 @@
+// The report's figures. `run` is the data that cli/results/report.c writes into the page.
+/* global html, chart, formatCount, COLORS, INK */
+/* exported FLEET, colorOf, trackingFigures, pathFigure, learningFigures */
+"use strict";
+
+const FLEET = "#8792a2";
+
+// An agent that is plotted has one colour throughout the page.
+function colorOf(run, name) {
+  return COLORS[run.plotted.findIndex((agent) => agent.name === name)];
+}
+
+// A line for each plotted agent for which pick(agent) gives a series.
+function linesOf(run, pick, style = () => ({})) {
+  return run.plotted.flatMap((agent, i) => {
+    const series = pick(agent);
+    if (!series || series.v.every((value) => value === null)) return [];
+    return [{ name: agent.name, color: COLORS[i], ...series, ...style(agent, i) }];
+  });
+}
+
+function shading(run) {
+  const faults = run.faults.map((fault) => (
+    { name: "fault", style: "fault", from: fault.from, to: Math.min(fault.until, run.ticks) }));
+  const exploration = run.exploration.map(([from, to]) => (
+    { name: "exploration", style: "exploration", from, to }));
+  return [...exploration, ...faults.filter((span) => span.from < span.to)];
+}
+
+// Buttons for the span of ticks that the plots against time show.
+function rangeButtons(run, show) {
+  const last = run.ticks - 1;
+  const button = (label, range) => html("button", { click: () => show(range) }, label);
+  const { exact } = run;
+  return html("div", { class: "ranges" },
+    button("Whole run", [0, last]),
+    last > 2 * exact && [button("Start", [0, exact - 1]), button("End", [last - exact + 1, last])],
+    html("span", { class: "hint" }, "Drag across a plot to zoom."));
+}
+
+function trackingFigures(run) {
+  let range = [0, Math.max(run.ticks - 1, 1)];
+  const figures = [];
+  const show = (ticks) => {
+    range = ticks;
+    figures.forEach((element) => element.redraw());
+  };
+  const width = run.thinned ? 1 : 1.5;
+  const add = (options, y, pick, extra = []) => {
+    const lines = [...linesOf(run, pick, () => ({ width })), ...extra];
+    const band = run.fleet && pick(run.fleet);
+    if (lines.length === 0) return;
+    figures.push(chart({ ...options, onZoom: show }, () => ({
+      x: { label: "tick", whole: true, tight: true }, y, range, lines,
+      bands: band ? [{ name: `all ${formatCount(run.counts.agents)} agents`, color: FLEET,
+        t: run.fleet.t, ...band }] : [],
+      spans: shading(run).filter((span) => span.from < range[1] && span.to > range[0]),
+      rules: run.changes.map((x) => ({ x, name: "leader changes" })),
+    })));
+  };
+
+  const outputs = Math.min(run.outputs, run.outputs_plotted);
+  for (let k = 0; k < outputs; k++) {
+    const reference = run.reference &&
+      { name: "reference", color: INK, dash: "4 4", width: 1.2, ...run.reference.y[k] };
+    const wide = outputs === 1 || (outputs % 2 === 1 && k === outputs - 1);
+    const title = run.outputs === 1 ? "Output and reference" : `Output ${k + 1} and its reference`;
+    add({ id: `output-${k + 1}`, title, wide },
+      { label: run.outputs === 1 ? "output y" : `output y_{${k + 1}}` },
+      (agent) => agent.y && agent.y[k], reference ? [reference] : []);
+  }
+  const offset = run.offsets ? " − offset" : "";
+  add({ id: "tracking-error", title: "Tracking error",
+    caption: "Against the leader’s own reference, not the agent’s estimate of it." },
+  { label: `‖y − y_{d}${offset}‖_{∞}`, log: true }, (agent) => agent.error);
+  add({ id: "observer-error", title: "Observer error",
+    caption: "Each agent’s estimate ζ against the leader’s state v. Zero is drawn at the bottom." },
+  { label: "‖ζ − v‖_{2}", log: true }, (agent) => agent.observer);
+  return figures.length > 0 && [rangeButtons(run, show), html("div", { class: "grid" }, figures)];
+}
+
+// Where a path is thinned, a line between two points would cut across it, so they stand alone.
+function pathLines(line) {
+  const { y1, y2, joined } = line;
+  const strokes = { t: [], v: [] };
+  y1.forEach((x, i) => {
+    if (!joined[i]) [strokes.t, strokes.v].forEach((list) => list.push(null));
+    strokes.t.push(x);
+    strokes.v.push(y2[i]);
+  });
+  const end = (i, hollow) => (
+    { ...line, t: [y1[i]], v: [y2[i]], dash: null, marker: 0, hollow, quiet: true });
+  return [{ ...line, ...strokes }, end(0, 1), end(y1.length - 1, 0)];
+}
+
+function pathFigure(run) {
+  const traced = run.plotted.filter((agent) => agent.path)
+    .map((agent) => ({ name: agent.name, color: colorOf(run, agent.name), ...agent.path }));
+  if (traced.length === 0) return null;
+  if (run.reference) {
+    traced.push({ name: "reference", color: INK, dash: "4 4", width: 1.2, ...run.reference.path });
+  }
+  const caption = "From the open marker to the filled one.";
+  return chart({ id: "paths", title: "Paths in the plane", caption }, () => ({
+    x: { label: "output y_{1}" }, y: { label: "output y_{2}" }, equal: true,
+    lines: traced.flatMap(pathLines),
+  }));
+}
+
+// The gradient iteration where there was one; else how exact each agent's direct solve is.
+function regulatorPlot(run) {
+  const options = { id: "regulator-error", title: "Regulator equations" };
+  if (run.plotted.some((agent) => agent.descent)) {
+    const caption = "The gradient iteration for χ = (X, U), against the direct solution χ*.";
+    return [{ ...options, caption }, {
+      x: { label: "iteration n", whole: true, grounded: true },
+      y: { label: "‖χ^{n} − χ*‖_{F}", log: true },
+      lines: linesOf(run, (agent) => agent.descent),
+    }];
+  }
+  const places = run.plotted.map((_, i) => i);
+  const point = (agent) => agent.learning &&
+    { t: [run.plotted.indexOf(agent)], v: [agent.regulator_error] };
+  const short = run.plotted.every(({ name }) => name.length * places.length <= 32);
+  return [{ ...options, caption: "χ = (X, U) was solved for directly, with no iteration." }, {
+    x: { label: "agent", include: [-0.4, places.length - 0.6],
+      ticks: places.map((at) => ({ at, label: short ? run.plotted[at].name : "" })) },
+    y: { label: "‖χ − χ*‖_{F}", log: true, include: [1] },
+    lines: linesOf(run, point, (_, i) => ({ marker: i })),
+  }];
+}
+
+function learningFigures(run) {
+  const iterates = (key, stabilizingOnly) => (agent) => {
+    const { learning } = agent;
+    if (!learning || !learning[key]) return null;
+    const kept = learning.k.filter((k) => !stabilizingOnly || k <= learning.stabilizing).length;
+    return { t: learning.k.slice(0, kept), v: learning[key].slice(0, kept) };
+  };
+  const marked = (agent, i) => (
+    { marker: i, hollow: agent.learning.k.filter((k) => k < agent.learning.stabilizing).length });
+  const x = { label: "iteration k", whole: true };
+  const add = (options, plot) => plot.lines.length > 0 && chart(options, () => ({ x, ...plot }));
+  const distance = (key, title) => add({ id: `${key}-error`, title }, {
+    y: { label: `‖${key}^{k} − ${key}*‖_{F}`, log: true },
+    lines: linesOf(run, iterates(key), marked),
+  });
+
+  const bounds = linesOf(run, iterates("gamma", true)).map((line) => (
+    { ...line, v: line.v.map((gamma) => (gamma > 0 ? 1 / gamma : null)), dash: "2 4", width: 1,
+      quiet: true }));
+  const radii = linesOf(run, iterates("rho", true), marked);
+  return [
+    add({ id: "gamma", title: "Discount", caption: "It rises until it reaches 1." }, {
+      y: { label: "γ^{k}", include: [1] }, rules: [{ y: 1 }],
+      lines: linesOf(run, iterates("gamma", true), marked),
+    }),
+    add({ id: "radius", title: "Closed-loop spectral radius",
+      caption: "It stays under its bound 1/γ (dotted), and so ends under 1." }, {
+      y: { label: "ρ(A − BK^{k})", include: [1] }, rules: [{ y: 1 }],
+      lines: radii.length > 0 ? [...bounds, ...radii] : [],
+    }),
+    distance("K", "Gain against the LQR gain"),
+    distance("P", "Value matrix against the Riccati solution"),
+    distance("H", "Q-function matrix against the optimal one"),
+    add(...regulatorPlot(run)),
+  ].filter(Boolean);
+}

@@ -1,0 +1,62 @@
+#include "report.h"
+
+enum { MAX_FAULTS = 500, MAX_NAMES = 8 };
+
+static const char *end_name(const ct_scenario_t *scenario, int node)
+{
+    return node == CT_EVERY_NODE ? "all" : scenario->nodes[node].name;
+}
+
+static void describe_link(FILE *text, const ct_scenario_t *scenario, const ct_fault_t *fault)
+{
+    if (fault->sender == CT_EVERY_NODE && fault->receiver == CT_EVERY_NODE)
+        fputs("Every link", text);
+    else
+        fprintf(text, "%s \u2192 %s", end_name(scenario, fault->sender),
+                end_name(scenario, fault->receiver));
+    const char *separator = ":";
+    if (fault->loss > 0) {
+        fprintf(text, "%s %g%% loss", separator, 100 * fault->loss);
+        if (fault->burst > 0)
+            fprintf(text, " in bursts of %g", fault->burst);
+        separator = ",";
+    }
+    if (fault->delay_max > 0) {
+        fprintf(text, "%s a delay of %d", separator, fault->delay_min);
+        if (fault->delay_max > fault->delay_min)
+            fprintf(text, " to %d", fault->delay_max);
+        fputs(fault->delay_max == 1 ? " tick" : " ticks", text);
+        separator = ",";
+    }
+    if (fault->duplicate > 0)
+        fprintf(text, "%s %g%% duplicated", separator, 100 * fault->duplicate);
+}
+
+static void describe_nodes(FILE *text, const ct_scenario_t *scenario, const ct_fault_t *fault)
+{
+    fputs(fault->kind == CT_FAULT_CRASH ? "Crash of" : "Partition that cuts off", text);
+    for (int i = 0; i < fault->node_count && i < MAX_NAMES; i++)
+        fprintf(text, "%s %s", i ? "," : "", scenario->nodes[fault->nodes[i]].name);
+    if (fault->node_count > MAX_NAMES)
+        fprintf(text, " and %d more", fault->node_count - MAX_NAMES);
+}
+
+static json_t *fault_new(const ct_scenario_t *scenario, const ct_fault_t *fault)
+{
+    char words[1024] = "";
+    FILE *text = fmemopen(words, sizeof words - 1, "w");
+    if (!text)
+        return NULL;
+    (fault->kind == CT_FAULT_LINK ? describe_link : describe_nodes)(text, scenario, fault);
+    fclose(text);
+    return json_pack("{sI sI ss}", "from", (json_int_t)fault->from, "until",
+                     (json_int_t)fault->until, "text", words);
+}
+
+json_t *ct_report_faults(ct_report_t *self)
+{
+    json_t *faults = json_array();
+    for (int i = 0; i < self->scenario->fault_count && i < MAX_FAULTS; i++)
+        ct_report_append(self, faults, fault_new(self->scenario, &self->scenario->faults[i]));
+    return faults;
+}

@@ -1,0 +1,27 @@
+/* What the parts of the results share about a summary. */
+#ifndef CT_SUMMARY_H
+#define CT_SUMMARY_H
+
+#include "results.h"
+
+/* The id of the run that the nodes belong to: the leader's, or else the most common. "" if no
+ * node has one. */
+const char *ct_run_id(const ct_scenario_t *scenario, json_t *const *nodes);
+/* False for a missing node, and for one with another run's id. */
+bool ct_run_includes(const char *run_id, const json_t *node);
+
+typedef struct {
+    int node;
+    const char *name;
+    json_t *entry; /* Borrowed from the summary. */
+    bool failed;
+    double final_error; /* NaN if it is not known. */
+} ct_ranked_t;
+
+/* The node_count - 1 agents, worst first: those that failed, then by falling final error. */
+ct_ranked_t *ct_summary_rank(ct_arena_t *arena, const ct_scenario_t *scenario,
+                             const json_t *summary);
+/* Puts the first `count` back in the scenario's order. */
+void ct_ranked_restore_order(ct_ranked_t *agents, int count);
+
+#endif

@@ -1,0 +1,137 @@
+#include "sweep_page.h"
+
+#include "decode.h"
+#include "folder.h"
+#include "json_values.h"
+#include "number.h"
+#include "page.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MAX_FILE_MB = 1024 };
+
+/* The columns after the varied keys. */
+enum { SEED, AGENT, STATUS, FINAL_ERROR, SETTLING_TICK, GAIN_ERROR, MESSAGE, LATER_COLUMNS };
+
+/* Cuts the next record into cells, in place. Returns how many it has; it stores `room` at most. */
+static int split_record(char **text, char **cells, int room)
+{
+    int count = 0;
+    for (char end = ','; end == ',';) {
+        char *from = *text, *to = from;
+        if (count++ < room)
+            cells[count - 1] = to;
+        for (bool quoted = false; *from && (quoted || (*from != ',' && *from != '\n')); from++) {
+            if (*from != '"')
+                *to++ = *from;
+            else if (quoted && from[1] == '"')
+                *to++ = *from++;
+            else
+                quoted = !quoted;
+        }
+        end = *from;
+        *to = '\0';
+        *text = end ? from + 1 : from;
+    }
+    return count;
+}
+
+/* The text of a cell, without the apostrophe that keeps a spreadsheet from running it. */
+static json_t *text_of(const char *cell)
+{
+    return ct_json_text(cell + (cell[0] == '\'' && cell[1] && strchr("=+-@", cell[1])));
+}
+
+static json_t *list_of(char *const *cells, int count)
+{
+    json_t *list = json_array();
+    for (int i = 0; i < count; i++)
+        json_array_append_new(list, text_of(cells[i]));
+    return list;
+}
+
+/* Keeps the larger of the run's value and the cell's. With `needs_all`, one empty cell leaves the
+ * run without a value. */
+static void take_worst(json_t *run, const char *key, const char *cell, bool needs_all)
+{
+    double value, so_far = ct_json_number_at(run, key, -INFINITY);
+    if (needs_all && json_is_null(json_object_get(run, key)))
+        return;
+    if (ct_number_parse(cell, strlen(cell), '.', &value))
+        json_object_set_new(run, key, json_real(fmax(value, so_far)));
+    else if (needs_all)
+        json_object_set_new(run, key, json_null());
+}
+
+static void count_up(json_t *run, const char *key)
+{
+    json_integer_set(json_object_get(run, key), ct_json_integer_at(run, key, 0) + 1);
+}
+
+static void take_agent(json_t *run, char *const *cells)
+{
+    count_up(run, "agents");
+    if (strcmp(cells[STATUS], "crashed") == 0)
+        return;
+    if (strcmp(cells[STATUS], "tracking") != 0) {
+        if (ct_json_integer_at(run, "failed", 0) == 0)
+            json_object_set_new(run, "message", text_of(cells[MESSAGE]));
+        count_up(run, "failed");
+    }
+    take_worst(run, "final_error", cells[FINAL_ERROR], false);
+    take_worst(run, "settling_tick", cells[SETTLING_TICK], true);
+    take_worst(run, "gain_error", cells[GAIN_ERROR], false);
+}
+
+/* Fills `data` with the keys, and with each run as its worst agent. */
+static ct_status_t read_runs(json_t *data, char *text, char **cells, int key_count,
+                             const char *path, ct_error_t *error)
+{
+    json_t *runs = json_array(), *run = NULL;
+    if (json_object_set_new(data, "runs", runs) != 0)
+        return CT_FAIL_MEMORY(error);
+    int columns = 1 + key_count + LATER_COLUMNS;
+    char **later = cells + 1 + key_count;
+    const char *run_name = NULL;
+    for (long row = 1; *text || row == 1; row++) {
+        int count = split_record(&text, cells, columns);
+        if (count != columns)
+            return CT_FAIL(error, CT_ERR_INPUT, "%s: row %ld has %d cells, not %d", path, row,
+                           count, columns);
+        if (row == 1) {
+            if (json_object_set_new(data, "keys", list_of(cells + 1, key_count)) != 0)
+                return CT_FAIL_MEMORY(error);
+            continue;
+        }
+        if (!run_name || strcmp(run_name, cells[0]) != 0) {
+            run_name = cells[0];
+            run = json_pack("{so so si si}", "values", list_of(cells + 1, key_count), "seed",
+                            text_of(later[SEED]), "agents", 0, "failed", 0);
+            if (json_array_append_new(runs, run) != 0)
+                return CT_FAIL_MEMORY(error);
+        }
+        take_agent(run, later);
+    }
+    return CT_OK;
+}
+
+ct_status_t ct_sweep_page_write(const char *folder, const char *title, int key_count,
+                                ct_error_t *error)
+{
+    ct_path_t path = ct_folder_path(folder, "sweep", ".csv");
+    ct_arena_t arena = {0};
+    char *text, **cells = CT_ARENA_NEW(&arena, char *, 1 + key_count + LATER_COLUMNS);
+    json_t *data = json_object();
+    ct_status_t status = cells && data
+                             ? ct_decode_file(&arena, path.text, MAX_FILE_MB, &text, error)
+                             : CT_FAIL_MEMORY(error);
+    if (status == CT_OK)
+        status = read_runs(data, text, cells, key_count, path.text, error);
+    if (status == CT_OK)
+        status =
+            ct_page_save(folder, ct_sweep_html, title && *title ? title : "Sweep", data, error);
+    json_decref(data);
+    ct_arena_release(&arena);
+    return status;
+}

@@ -1,0 +1,80 @@
+#include "../results/made_run.h"
+#include "folder.h"
+#include "process.h"
+
+#include <unistd.h>
+
+/* The files that a node started by hand leaves, in the folder `out`. */
+static void leave_files(const char *scenario_text, const char *name, const char *members)
+{
+    ct_scenario_t *scenario = scenario_of(scenario_text);
+    json_t *node = node_of(name, members);
+    const char *out = scratch_path("out");
+    ct_error_t error;
+    ASSERT_OK(ct_folder_create(out, &error), error);
+    ASSERT_OK(ct_folder_write_scenario(out, scenario, ct_scenario_find(scenario, name), &error),
+              error);
+    ASSERT_OK(ct_folder_write_json(out, name, node, &error), error);
+    json_decref(node);
+    ct_scenario_destroy(&scenario);
+}
+
+static void leave_whole_run(void)
+{
+    leave_files(RAMP_LEADER TWO_AGENTS, "leader", "");
+    leave_files(RAMP_LEADER TWO_AGENTS, "a1", "");
+    leave_files(RAMP_LEADER TWO_AGENTS, "a2",
+                "'K': [[0]], 'last': {'tick': 10, 'values': [[10.25]]}");
+}
+
+Test(report_command, puts_the_nodes_views_together)
+{
+    leave_whole_run();
+    ASSERT_CONTAINS(process_out(RUN(0, COTRACK, "report", "out")), "2 of 2 agents tracking");
+    /* The first needs the values in the leader's view, and the second the plant in a2's. */
+    ASSERT_CONTAINS(scratch_read("out/summary.json"), "\"final_error\": 0.25");
+    ASSERT_CONTAINS(scratch_read("out/report.html"), "\"worst_gain_error\":1.0");
+    RUN(0, COTRACK, "report", "out");
+}
+
+Test(report_command, takes_in_an_agent_that_only_its_own_view_names)
+{
+    leave_whole_run();
+    leave_files("leader: {states: 2}\n"
+                "agents: {late: {hears: [a1], C: 1, plant: {A: 0, B: 1}}, a1: {hears: [leader]}}\n",
+                "late", "");
+    ASSERT_CONTAINS(process_out(RUN(0, COTRACK, "report", "out")), "3 of 3 agents tracking");
+    ASSERT_CONTAINS(scratch_read("out/report.html"),
+                    "\"names\":[\"leader\",\"a1\",\"a2\",\"late\"],\"hops\":[0,1,2,2],"
+                    "\"edges\":[[0,1,1.0],[1,2,1.0],[1,3,1.0]]");
+}
+
+Test(report_command, names_the_nodes_that_are_missing)
+{
+    leave_files(RAMP_LEADER TWO_AGENTS, "a1", "");
+    ASSERT_CONTAINS(process_out(RUN(1, COTRACK, "report", "out")), "missing: leader, a2");
+    cr_assert(scratch_exists("out/report.html"));
+}
+
+Test(report_command, names_a_damaged_file_and_gathers_the_rest)
+{
+    leave_whole_run();
+    cr_assert_eq(truncate(scratch_path("out/a1.json"), 60), 0);
+    process_t *report = RUN(1, COTRACK, "report", "out");
+    ASSERT_CONTAINS(process_err(report), "out/a1.json:");
+    ASSERT_CONTAINS(process_out(report), "1 of 2 agents tracking");
+}
+
+Test(report_command, refuses_a_folder_that_holds_no_run)
+{
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "report", ".")), "holds no run");
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "report", "absent")), "cannot read the folder");
+}
+
+Test(report_command, leaves_a_page_that_is_not_its_own)
+{
+    leave_whole_run();
+    scratch_write("out/report.html", "mine");
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "report", "out")), "report.html is in the way");
+    cr_assert_str_eq(scratch_read("out/report.html"), "mine");
+}
