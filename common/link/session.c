@@ -208,16 +208,25 @@ static bool holds_up(const ct_session_t *self, const ct_peer_t *peer, ct_goal_t 
     return false;
 }
 
-int ct_session_obstacle(ct_session_t *self, ct_goal_t goal)
+/* The peer that holds up the goal, or -1. One that was never met is the likelier cause. */
+static int obstacle(const ct_session_t *self, ct_goal_t goal)
 {
-    self->obstacle = -1;
-    for (int i = 0; i < self->peer_count; i++) {
-        /* One that was never met is the likelier cause. */
-        if (holds_up(self, &self->peers[i], goal) &&
-            (self->obstacle < 0 || !self->peers[i].knows_us))
-            self->obstacle = i;
-    }
-    return self->obstacle < 0 ? -1 : self->peers[self->obstacle].node;
+    int found = -1;
+    for (int i = 0; i < self->peer_count; i++)
+        if (holds_up(self, &self->peers[i], goal) && (found < 0 || !self->peers[i].knows_us))
+            found = i;
+    return found;
+}
+
+bool ct_session_has_reached(const ct_session_t *self, ct_goal_t goal)
+{
+    return obstacle(self, goal) < 0;
+}
+
+bool ct_session_await(ct_session_t *self, ct_goal_t goal)
+{
+    self->obstacle = obstacle(self, goal);
+    return self->obstacle < 0;
 }
 
 void ct_session_explain(const ct_session_t *self, ct_goal_t goal, char *text, size_t size)

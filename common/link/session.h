@@ -60,8 +60,9 @@ typedef enum {
     CT_GOAL_DISMISS, /* Lockstep: and the nodes that we hear know it. */
 } ct_goal_t;
 
-/* A neighbour that holds up the goal, or -1 once it is reached. Neighbours are told who. */
-int ct_session_obstacle(ct_session_t *self, ct_goal_t goal);
+bool ct_session_has_reached(const ct_session_t *self, ct_goal_t goal);
+/* The same, for the goal that the node is waiting for: neighbours are told who holds it up. */
+bool ct_session_await(ct_session_t *self, ct_goal_t goal);
 /* Names all that hold it up, with what is known of why: "a1 (which waits for leader), a2". */
 void ct_session_explain(const ct_session_t *self, ct_goal_t goal, char *text, size_t size);
 

@@ -144,12 +144,11 @@ void ct_transport_reply(ct_transport_t *self, const ct_message_t *message)
         ct_listener_reply(self->listener, bytes, size);
 }
 
-void ct_transport_wait(ct_transport_t *self, int64_t timeout_ns)
+bool ct_transport_wait(ct_transport_t *self, int64_t timeout_ns)
 {
     struct pollfd readable = {.fd = ct_listener_fd(self->listener), .events = POLLIN};
     struct timespec timeout = {.tv_sec = timeout_ns / CT_SECOND, .tv_nsec = timeout_ns % CT_SECOND};
-    if (timeout_ns > 0)
-        ppoll(&readable, 1, &timeout, NULL);
+    return timeout_ns > 0 && ppoll(&readable, 1, &timeout, NULL) > 0;
 }
 
 void ct_transport_maintain(ct_transport_t *self, int64_t now_ns, ct_on_refusal_t *on_refusal,

@@ -26,8 +26,8 @@ bool ct_transport_receive(ct_transport_t *self, ct_message_t *out, const char **
 /* To the sender of the last message received. */
 void ct_transport_reply(ct_transport_t *self, const ct_message_t *message);
 /* Once ct_transport_receive has returned false: sleeps until something may have come, a signal is
- * caught or the time is up. */
-void ct_transport_wait(ct_transport_t *self, int64_t timeout_ns);
+ * caught or the time is up. True in the first case. */
+bool ct_transport_wait(ct_transport_t *self, int64_t timeout_ns);
 
 /* Reports a neighbour's refusal of us; or, with -1 for `node`, a connection that we refused. */
 typedef void ct_on_refusal_t(void *context, int node, ct_refusal_t refusal);

@@ -1,0 +1,145 @@
+#include "shell_private.h"
+
+#include "faults.h"
+#include "folder.h"
+#include "json_values.h"
+#include "state_file.h"
+
+/* A node this late for tick 0 still starts there, and catches up. */
+#define LATEST_START_NS (500 * CT_MS)
+/* How long a leader started by hand listens for a run that is going on without it. */
+#define LISTEN_NS (1200 * CT_MS)
+
+static const json_t *resume_of(const json_t *saved)
+{
+    return json_object_get(saved, "resume");
+}
+
+static void discard_state(ct_shell_t *self, const char *reason)
+{
+    ct_events_add(&self->node->events, 0, "state_unused", NULL,
+                  "the saved state %s is not used: %s",
+                  ct_folder_path(self->options->folder, self->name, ".state").text, reason);
+    json_decref(self->saved);
+    self->saved = NULL;
+}
+
+void ct_entry_load_state(ct_shell_t *self)
+{
+    ct_error_t problem;
+    if (ct_state_file_read(self->options->folder, self->name, &self->saved, &problem) != CT_OK ||
+        (self->saved && ct_node_check_saved(self->node, self->saved, &problem) != CT_OK))
+        discard_state(self, problem.text);
+    uint64_t next = ct_json_id_at(resume_of(self->saved), "incarnation") + 1;
+    if (next >> CT_RESTART_BITS)
+        self->incarnation = next;
+}
+
+static int64_t run_ns_now(const ct_shell_t *self)
+{
+    return ct_timebase_run_ns(ct_session_timebase(self->session), ct_clock_ns());
+}
+
+json_t *ct_entry_snapshot(const ct_shell_t *self)
+{
+    ct_node_figures_t figures = ct_shell_figures(self);
+    json_t *state = ct_node_report(self->node, &figures, SIZE_MAX);
+    json_int_t started_ns = ct_wall_clock_ns() - run_ns_now(self);
+    if (state && ct_node_save(self->node, state) &&
+        json_object_update_new(json_object_get(state, "resume"),
+                               json_pack("{so sI}", "incarnation",
+                                         ct_json_from_id(self->incarnation), "started_ns",
+                                         started_ns)) == 0)
+        return state;
+    json_decref(state);
+    return NULL;
+}
+
+/* The one use of a wall clock, and only the leader's own. */
+static bool lead_saved_run(ct_shell_t *self)
+{
+    int64_t started_ns = ct_json_integer_at(resume_of(self->saved), "started_ns", 0);
+    uint64_t run = ct_json_id_at(self->saved, "run");
+    int64_t run_ns = started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
+    int64_t tick = run_ns / self->scenario->period_ns;
+    bool over = tick >= self->scenario->ticks && !self->options->restarted;
+    if (!run || started_ns <= 0 || run_ns < -LISTEN_NS)
+        discard_state(self, "the clock has been set back since");
+    else if (over)
+        discard_state(self, "its run is over");
+    else
+        ct_session_lead(self->session, run, ct_clock_ns(), run_ns);
+    return self->saved != NULL;
+}
+
+/* Tick 0 comes late enough for the time to reach the farthest node first. */
+static int64_t countdown_ns(const ct_scenario_t *scenario)
+{
+    int64_t hops = 0;
+    for (int i = 0; i < scenario->node_count; i++)
+        hops = ct_max(hops, scenario->nodes[i].hops);
+    return ct_min(50 * CT_MS + 2 * CT_MS * hops, CT_SECOND);
+}
+
+/* A leader that has lost its state takes the run's name and time back from its listeners. Its
+ * trajectory is a function of the tick, so that is all that it needs. */
+static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
+{
+    if (self->saved && lead_saved_run(self))
+        return CT_OK;
+    if (self->options->launcher >= 0 && !self->options->restarted)
+        CT_TRY(ct_shell_await_launcher(self, error));
+    else
+        CT_TRY(ct_shell_hope_for(self, CT_GOAL_MEET, LISTEN_NS, error));
+    bool under_way = ct_session_timebase(self->session)->is_set;
+    ct_session_lead(self->session, under_way ? ct_session_run(self->session) : ct_shell_random_id(),
+                    ct_clock_ns(), under_way ? run_ns_now(self) : -countdown_ns(self->scenario));
+    return CT_OK;
+}
+
+/* Even with no state to go by, NAME.json tells whether the trace is of this run. */
+static bool files_are_of_this_run(const ct_shell_t *self)
+{
+    ct_path_t path = ct_folder_path(self->options->folder, self->name, ".json");
+    json_t *result = self->saved ? json_incref(self->saved) : json_load_file(path.text, 0, NULL);
+    bool same = ct_json_id_at(result, "run") == ct_session_run(self->session);
+    json_decref(result);
+    return same;
+}
+
+static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
+{
+    while (self->node->tick < tick) {
+        ct_node_act(self->node);
+        if (ct_trace_add(self->trace, self->node->role->row) > 1 << 20)
+            CT_TRY(ct_trace_flush(self->trace, error));
+        CT_TRY(ct_node_advance(self->node, error));
+        if (self->node->tick % 4096 == 0)
+            CT_TRY(ct_shell_tend(self, NULL, error));
+    }
+    return CT_OK;
+}
+
+ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
+{
+    const ct_shell_options_t *options = self->options;
+    CT_TRY(options->node == CT_LEADER ? lead(self, error)
+                                      : ct_shell_await(self, CT_GOAL_TIME, error));
+    CT_TRY(ct_shell_tend(self, NULL, error)); /* Passes on the time before the disk is used. */
+    if (self->saved && ct_json_id_at(self->saved, "run") != ct_session_run(self->session))
+        discard_state(self, "it is foreign: it is from another run");
+
+    bool returning = files_are_of_this_run(self);
+    int64_t run_ns = run_ns_now(self), tick = 0;
+    if (returning || options->restarted || (run_ns > LATEST_START_NS && options->launcher < 0)) {
+        tick = ct_max(run_ns / self->scenario->period_ns + 1, options->not_before);
+        tick =
+            ct_min(ct_next_tick_up(self->scenario, options->node, tick), self->scenario->ticks - 1);
+        ct_node_join(self->node, tick, self->saved);
+        self->figures.missed_deadlines = ct_json_integer_at(self->saved, "missed_deadlines", 0);
+    }
+    json_decref(self->saved);
+    self->saved = NULL;
+    CT_TRY(ct_shell_open_records(self, returning, error));
+    return catch_up(self, tick, error);
+}

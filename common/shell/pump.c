@@ -1,0 +1,234 @@
+/* Moves messages between the transport, the session and the node, and does the housekeeping. */
+#include "shell_private.h"
+
+#include "json_text.h"
+#include "log.h"
+#include "random.h"
+#include "signals.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#define TEND_NS (100 * CT_MS)
+#define FORGIVE_NS (60 * CT_SECOND)
+#define FIRST_REMINDER_NS (500 * CT_MS)
+#define REMINDER_NS (10 * CT_SECOND)
+/* A flood must not hold up a tick for long. */
+enum { MAX_DRAIN = 256, WATCHED_EVENTS = 20 };
+
+/* Says a thing once a minute, and only so many things, whatever a stranger sends. */
+static void complain(ct_shell_t *self, const char *kind, const char *peer, const char *text)
+{
+    if (ct_clock_ns() >= self->forgive_at_ns) {
+        self->forgive_at_ns = ct_clock_ns() + FORGIVE_NS;
+        self->complaint_count = 0;
+    }
+    uint64_t hash = ct_random_derive_text(0, text);
+    for (int i = 0; i < self->complaint_count; i++)
+        if (self->complaints[i] == hash)
+            return;
+    if (self->complaint_count == CT_COUNT(self->complaints))
+        return;
+    self->complaints[self->complaint_count++] = hash;
+    ct_events_add(&self->node->events, self->node->tick, kind, peer, "%s", text);
+}
+
+static bool send_message(void *context, int node, const ct_message_t *message)
+{
+    return ct_transport_send(((ct_shell_t *)context)->transport, node, message);
+}
+
+static void reply(void *context, const ct_message_t *message)
+{
+    ct_transport_reply(((ct_shell_t *)context)->transport, message);
+}
+
+static bool deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
+{
+    ct_shell_t *self = context;
+    bool has_tick = self->joined || self->scenario->mode == CT_MODE_LOCKSTEP;
+    return has_tick && ct_node_receive(self->node, link, estimate, sent);
+}
+
+static void reject(void *context, const char *sender, const char *reason)
+{
+    ct_shell_t *self = context;
+    const ct_node_spec_t *spec = self->node->spec;
+    int64_t *count = &self->node->rejected;
+    for (int i = 0; i < spec->hears_count; i++)
+        if (strcmp(self->scenario->nodes[spec->hears[i].node].name, sender) == 0)
+            count = &self->node->inboxes[i].figures.rejected;
+    ++*count;
+    if (!reason)
+        return;
+    ct_error_t line;
+    ct_error_set(&line, "dropped a message%s%s: %s", *sender ? " from " : "", sender, reason);
+    complain(self, "refused", *sender ? sender : NULL, line.text);
+}
+
+static void notice(void *context, int node, const char *kind, const char *text)
+{
+    ct_shell_t *self = context;
+    const char *peer = self->scenario->nodes[node].name;
+    if (strcmp(kind, "refused") == 0)
+        complain(self, kind, peer, text);
+    else
+        ct_events_add(&self->node->events, self->node->tick, kind, peer, "%s", text);
+}
+
+ct_session_port_t ct_shell_port(ct_shell_t *self)
+{
+    return (ct_session_port_t){self, send_message, reply, deliver, reject, notice};
+}
+
+static void on_refusal(void *context, int node, ct_refusal_t refusal)
+{
+    ct_shell_t *self = context;
+    if (node >= 0) {
+        ct_session_refused(self->session, node, refusal);
+        return;
+    }
+    ct_error_t line;
+    ct_error_set(&line, "refused a connection: %s", refusal.reason);
+    self->node->rejected++;
+    complain(self, "refused", NULL, line.text);
+}
+
+static void answer_watcher(ct_shell_t *self)
+{
+    ct_node_figures_t figures = ct_shell_figures(self);
+    json_t *report = ct_node_report(self->node, &figures, WATCHED_EVENTS);
+    size_t size;
+    char *text = report ? ct_json_print(report, &size) : NULL;
+    if (text)
+        reply(self, &(ct_message_t){.kind = CT_MESSAGE_STATUS,
+                                    .sender = self->name,
+                                    .incarnation = self->incarnation,
+                                    .status = text});
+    free(text);
+    json_decref(report);
+}
+
+static bool handle_one(ct_shell_t *self)
+{
+    ct_message_t message;
+    const char *problem;
+    if (!ct_transport_receive(self->transport, &message, &problem))
+        return false;
+    if (problem)
+        reject(self, message.sender, problem);
+    else if (message.kind == CT_MESSAGE_WATCH)
+        answer_watcher(self);
+    else
+        ct_session_receive(self->session, &message, ct_clock_ns());
+    return true;
+}
+
+void ct_shell_drain(ct_shell_t *self)
+{
+    for (int i = 0; i < MAX_DRAIN && handle_one(self); i++)
+        continue;
+}
+
+/* Only the leader's tick is shown, so that a large run does not flood its launcher. */
+static void tell_launcher(ct_shell_t *self)
+{
+    int node = self->options->node;
+    if (self->options->launcher < 0)
+        return;
+    ct_launcher_note_t note = {.tick = node == CT_LEADER ? self->node->tick : 0,
+                               .node = node,
+                               .ready = self->told.ready ||
+                                        ct_session_has_reached(self->session, CT_GOAL_MEET),
+                               .steady = self->node->role->steady};
+    if (note.tick == self->told.tick && note.ready == self->told.ready &&
+        note.steady == self->told.steady)
+        return;
+    if (send(self->options->launcher, &note, sizeof note, MSG_DONTWAIT) == sizeof note)
+        self->told = note;
+}
+
+ct_status_t ct_shell_tend(ct_shell_t *self, int64_t *wake_at_ns, ct_error_t *error)
+{
+    int64_t now_ns = ct_clock_ns();
+    if (now_ns >= self->tend_at_ns) {
+        self->tend_at_ns = now_ns + TEND_NS;
+        ct_shell_drain(self); /* A node that never has to wait must still listen. */
+        ct_transport_maintain(self->transport, now_ns, on_refusal, self);
+        tell_launcher(self);
+        CT_TRY(self->scenario->mode == CT_MODE_LOCKSTEP ? ct_trace_flush(self->trace, error)
+                                                        : ct_trace_status(self->trace, error));
+        now_ns = ct_clock_ns();
+        if (wake_at_ns)
+            *wake_at_ns = now_ns; /* What was drained may be what the caller waits for. */
+    } else if (!self->told.ready) {
+        tell_launcher(self);
+    }
+    int64_t due_ns = ct_min(ct_session_poll(self->session, now_ns), self->tend_at_ns);
+    if (wake_at_ns)
+        *wake_at_ns = ct_min(*wake_at_ns, due_ns);
+    if (ct_signal_caught())
+        return CT_FAIL(error, CT_ERR_IO, "stopped");
+    const char *failure = ct_session_failure(self->session);
+    return failure ? CT_FAIL(error, CT_ERR_INPUT, "%s", failure) : CT_OK;
+}
+
+ct_status_t ct_shell_pump(ct_shell_t *self, int64_t until_ns, ct_error_t *error)
+{
+    CT_TRY(ct_shell_tend(self, &until_ns, error));
+    if (!handle_one(self) && ct_transport_wait(self->transport, until_ns - ct_clock_ns()))
+        handle_one(self);
+    return CT_OK;
+}
+
+ct_status_t ct_shell_hope_for(ct_shell_t *self, ct_goal_t goal, int64_t timeout_ns,
+                              ct_error_t *error)
+{
+    if (ct_session_await(self->session, goal))
+        return CT_OK;
+    int64_t deadline_ns = ct_clock_ns() + timeout_ns;
+    do
+        CT_TRY(ct_shell_pump(self, deadline_ns, error));
+    while (!ct_session_await(self->session, goal) && ct_clock_ns() < deadline_ns);
+    return CT_OK;
+}
+
+static int64_t patience_ns(const ct_shell_t *self, ct_goal_t goal)
+{
+    int64_t timeout_ns = ct_seconds(self->scenario->timeout_s);
+    /* The neighbour may itself be waiting that long, for its plant or for a node that is missing.
+     * It should be the one to say so. */
+    if (goal == CT_GOAL_TICK || goal == CT_GOAL_FINISH)
+        return timeout_ns + 500 * CT_MS;
+    /* A launcher knows which nodes are alive, however slowly hundreds of them start. */
+    return self->options->launcher >= 0 ? ct_max(timeout_ns, 60 * CT_SECOND) : timeout_ns;
+}
+
+ct_status_t ct_shell_await(ct_shell_t *self, ct_goal_t goal, ct_error_t *error)
+{
+    int64_t left_ns = patience_ns(self, goal);
+    int64_t stretch_ns = self->options->launcher >= 0 ? REMINDER_NS : FIRST_REMINDER_NS;
+    for (;; stretch_ns = REMINDER_NS) {
+        CT_TRY(ct_shell_hope_for(self, goal, ct_min(stretch_ns, left_ns), error));
+        if (ct_session_has_reached(self->session, goal))
+            return CT_OK;
+        char whom[600];
+        ct_session_explain(self->session, goal, whom, sizeof whom);
+        left_ns -= stretch_ns;
+        if (left_ns <= 0)
+            return CT_FAIL(error, CT_ERR_IO,
+                           "timed out at tick %" PRId64 ", after %g s of waiting for %s",
+                           self->node->tick, self->scenario->timeout_s, whom);
+        ct_log("waiting for %s", whom);
+    }
+}
+
+ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error)
+{
+    char go;
+    while (recv(self->options->launcher, &go, 1, MSG_DONTWAIT) < 0)
+        CT_TRY(ct_shell_pump(self, ct_clock_ns() + 2 * CT_MS, error));
+    return CT_OK;
+}

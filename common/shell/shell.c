@@ -1,0 +1,155 @@
+#include "shell_private.h"
+
+#include "command.h"
+#include "folder.h"
+#include "log.h"
+#include "memory_use.h"
+#include "random.h"
+#include "signals.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+uint64_t ct_shell_random_id(void)
+{
+    uint64_t id = 0;
+    if (getrandom(&id, sizeof id, GRND_NONBLOCK) != sizeof id) /* Early in a boot. */
+        id = ct_random_derive((uint64_t)ct_wall_clock_ns(), (uint64_t)getpid());
+    return id | UINT64_C(1) << 63; /* Never 0. */
+}
+
+int ct_shell_lookahead(const ct_scenario_t *scenario)
+{
+    /* In real time, a state is ahead by as much as two nodes' clocks and lateness differ. */
+    bool lockstep = scenario->mode == CT_MODE_LOCKSTEP;
+    return (int)ct_max(CT_WINDOW, lockstep ? 0 : 250 * CT_MS / scenario->period_ns);
+}
+
+ct_node_figures_t ct_shell_figures(const ct_shell_t *self)
+{
+    ct_node_figures_t figures = self->figures;
+    figures.run = ct_session_run(self->session);
+    figures.pid = getpid();
+    return figures;
+}
+
+/* Under a launcher, the closing table and the report tell the ordinary events. */
+static void echo_event(void *context, int64_t tick, const char *kind, const char *text)
+{
+    const ct_shell_t *self = context;
+    bool alarming = strcmp(kind, "refused") == 0 || strcmp(kind, "state_unused") == 0;
+    if (alarming || (self->options->launcher < 0 && strcmp(kind, "aborted") != 0))
+        ct_log("tick %" PRId64 ": %s", tick, text);
+}
+
+static ct_status_t set_up(ct_shell_t *self, ct_error_t *error)
+{
+    const ct_shell_options_t *options = self->options;
+    const ct_scenario_t *scenario = self->scenario;
+    bool lockstep = scenario->mode == CT_MODE_LOCKSTEP;
+    int lookahead = ct_shell_lookahead(scenario);
+
+    ct_transport_prepare(scenario, options->node);
+    CT_TRY(ct_folder_claim_node(options->folder, self->name, &self->lock, error));
+    if (!lockstep)
+        CT_TRY(ct_folder_check(options->folder, self->name, ".state", error));
+    if (options->launcher < 0)
+        CT_TRY(ct_folder_check(options->folder, self->name, ".scenario.yaml", error));
+    CT_TRY(ct_transport_new(scenario, options->node, options->key_path, &self->transport, error));
+    CT_TRY(ct_node_new(options->kind, scenario, options->node, lookahead, lockstep, &self->node,
+                       error));
+    self->node->events.echo = echo_event;
+    self->node->events.context = self;
+
+    self->incarnation = ct_shell_random_id() >> CT_RESTART_BITS << CT_RESTART_BITS;
+    if (!lockstep)
+        ct_entry_load_state(self);
+    return ct_session_new(scenario, options->node, self->incarnation, ct_shell_port(self),
+                          &self->session, error);
+}
+
+static ct_status_t write_result(ct_shell_t *self, ct_error_t *error)
+{
+    self->figures.max_rss_kb = ct_max_rss_kb();
+    ct_node_figures_t figures = ct_shell_figures(self);
+    json_t *result = ct_node_result(self->node, &figures);
+    ct_status_t status =
+        result ? ct_folder_write_json(self->options->folder, self->name, result, error)
+               : CT_FAIL_MEMORY(error);
+    json_decref(result);
+    return status;
+}
+
+ct_status_t ct_shell_open_records(ct_shell_t *self, bool append, ct_error_t *error)
+{
+    const ct_shell_options_t *options = self->options;
+    self->joined = true;
+    CT_TRY(write_result(self, error));
+    if (!append)
+        ct_folder_remove(options->folder, self->name, ".state");
+    if (options->launcher < 0)
+        CT_TRY(ct_folder_write_scenario(options->folder, self->scenario, options->node, error));
+    return ct_trace_open(options->folder, self->name, self->node->role->header,
+                         self->scenario->trace_every, append, &self->trace, error);
+}
+
+/* A node that never joined still replaces an earlier run's files, so that they cannot pass for
+ * this one's. But it keeps those of a run that it may yet rejoin. */
+static ct_status_t record_end(ct_shell_t *self, const char *failure, ct_error_t *error)
+{
+    if (!self->joined && self->saved)
+        return CT_OK;
+    ct_status_t status = self->joined ? ct_trace_flush(self->trace, error)
+                                      : ct_shell_open_records(self, false, error);
+    ct_node_conclude(self->node, failure ? failure : status != CT_OK ? error->text : NULL);
+    ct_status_t written = write_result(self, status == CT_OK ? error : NULL);
+    return status == CT_OK ? written : status;
+}
+
+static int run(ct_shell_t *self)
+{
+    ct_error_t error, record_error;
+    ct_status_t status = self->scenario->mode == CT_MODE_LOCKSTEP ? ct_lockstep_run(self, &error)
+                                                                  : ct_realtime_run(self, &error);
+    int signal_number = status == CT_OK ? 0 : ct_signal_caught();
+    self->figures.stopped = signal_number != 0;
+    bool failed = status != CT_OK && !signal_number;
+    ct_status_t recorded = record_end(self, failed ? error.text : NULL, &record_error);
+    if (failed)
+        return ct_exit_status(status, &error);
+    if (recorded != CT_OK)
+        return ct_exit_status(recorded, &record_error);
+    if (signal_number)
+        return CT_EXIT_SIGNAL + signal_number;
+
+    ct_folder_remove(self->options->folder, self->name, ".state");
+    if (self->options->launcher >= 0)
+        return self->node->failure ? CT_EXIT_NOT_TRACKING : CT_EXIT_OK;
+    printf("%s: %s after %" PRId64 " ticks; see %s\n", self->name, self->node->status,
+           self->scenario->ticks, ct_folder_path(self->options->folder, self->name, ".json").text);
+    return self->node->failure ? CT_EXIT_FAILED : CT_EXIT_OK;
+}
+
+int ct_shell_run(const ct_shell_options_t *options)
+{
+    ct_shell_t self = {.options = options,
+                       .scenario = options->scenario,
+                       .name = options->scenario->nodes[options->node].name,
+                       .lock = -1,
+                       .figures = {.lateness_p99_us = NAN}};
+    ct_error_t error;
+    ct_status_t status = set_up(&self, &error);
+    int exit_status = status == CT_OK ? run(&self) : ct_exit_status(status, &error);
+
+    json_decref(self.saved);
+    ct_trace_destroy(&self.trace);
+    ct_session_destroy(&self.session);
+    ct_node_destroy(&self.node);
+    ct_transport_destroy(&self.transport);
+    if (self.lock >= 0)
+        close(self.lock);
+    return exit_status;
+}

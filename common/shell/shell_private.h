@@ -1,0 +1,71 @@
+/* What the parts of the shell share. A step that a signal cuts short fails like any other; the
+ * signal, not the status, then decides how the node ends. */
+#ifndef CT_SHELL_PRIVATE_H
+#define CT_SHELL_PRIVATE_H
+
+#include "clock.h"
+#include "launcher_link.h"
+#include "node_report.h"
+#include "session.h"
+#include "shell.h"
+#include "transport.h"
+
+typedef struct {
+    const ct_shell_options_t *options;
+    const ct_scenario_t *scenario;
+    const char *name;
+    int lock;
+    ct_node_t *node;
+    ct_session_t *session;
+    ct_transport_t *transport;
+    ct_trace_t *trace;
+    ct_node_figures_t figures;
+    uint64_t incarnation;
+    json_t *saved; /* Realtime: a sound state of an earlier process, until the node has joined. */
+    bool joined;   /* It has a tick, and its files are this run's. */
+
+    int64_t tend_at_ns;
+    ct_launcher_note_t told; /* The last note that the launcher was sent. */
+    uint64_t complaints[16]; /* Hashes of those logged lately, which are not logged again. */
+    int complaint_count;
+    int64_t forgive_at_ns;
+} ct_shell_t;
+
+/* shell.c */
+/* Makes the node's files this run's. With `append`, its trace is continued. */
+ct_status_t ct_shell_open_records(ct_shell_t *self, bool append, ct_error_t *error);
+ct_node_figures_t ct_shell_figures(const ct_shell_t *self);
+uint64_t ct_shell_random_id(void);
+/* How many ticks early a state may come. */
+int ct_shell_lookahead(const ct_scenario_t *scenario);
+
+/* pump.c */
+ct_session_port_t ct_shell_port(ct_shell_t *self);
+/* Handles the messages that have come, up to a bound. */
+void ct_shell_drain(ct_shell_t *self);
+/* Sends what the session has due, and now and then does the housekeeping. Returns, in
+ * `*wake_at_ns` unless that is NULL, when it is next needed. */
+ct_status_t ct_shell_tend(ct_shell_t *self, int64_t *wake_at_ns, ct_error_t *error);
+/* Handles one message, sleeping for it until `until_ns` at the latest. */
+ct_status_t ct_shell_pump(ct_shell_t *self, int64_t until_ns, ct_error_t *error);
+/* Pumps until the goal is reached or the time is up, quietly. */
+ct_status_t ct_shell_hope_for(ct_shell_t *self, ct_goal_t goal, int64_t timeout_ns,
+                              ct_error_t *error);
+/* Pumps until the goal is reached, saying for whom it waits. Fails after the scenario's timeout. */
+ct_status_t ct_shell_await(ct_shell_t *self, ct_goal_t goal, ct_error_t *error);
+/* The leader, under a launcher: pumps until every node is ready. */
+ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
+
+/* lockstep.c and realtime.c */
+ct_status_t ct_lockstep_run(ct_shell_t *self, ct_error_t *error);
+ct_status_t ct_realtime_run(ct_shell_t *self, ct_error_t *error);
+
+/* entry.c: how a realtime node comes into its run. */
+/* Loads the saved state, if there is a sound one, and continues its incarnation. */
+void ct_entry_load_state(ct_shell_t *self);
+/* Finds the run and its time, and brings the node to the first tick that it must act on. */
+ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error);
+/* The saved state, but for the gains. NULL if memory runs out. */
+json_t *ct_entry_snapshot(const ct_shell_t *self);
+
+#endif

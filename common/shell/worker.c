@@ -1,0 +1,93 @@
+#include "worker.h"
+
+#include "clock.h"
+
+#include <assert.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct ct_worker {
+    pthread_t thread;
+    sem_t started, ended;
+    void (*job)(void *context); /* NULL tells the thread to end. */
+    void *context;
+    int64_t took_ns;
+    bool busy;
+};
+
+static void wait_for(sem_t *semaphore)
+{
+    while (sem_wait(semaphore) != 0)
+        continue;
+}
+
+static void *serve(void *context)
+{
+    ct_worker_t *self = context;
+    for (wait_for(&self->started); self->job; wait_for(&self->started)) {
+        int64_t began_ns = ct_clock_ns();
+        self->job(self->context);
+        self->took_ns = ct_clock_ns() - began_ns;
+        sem_post(&self->ended);
+    }
+    return NULL;
+}
+
+ct_status_t ct_worker_new(ct_worker_t **out, ct_error_t *error)
+{
+    ct_worker_t *self = *out = calloc(1, sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    sem_init(&self->started, 0, 0);
+    sem_init(&self->ended, 0, 0);
+    /* Signals must wake the tick's thread, so this one starts with them blocked. */
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(&self->thread, NULL, serve, self);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (cause == 0)
+        return CT_OK;
+    free(self);
+    *out = NULL;
+    return CT_FAIL(error, CT_ERR_IO, "cannot start a thread: %s", strerror(cause));
+}
+
+void ct_worker_destroy(ct_worker_t **self)
+{
+    if (!*self)
+        return;
+    ct_worker_collect(*self, true, &(int64_t){0});
+    ct_worker_start(*self, NULL, NULL);
+    pthread_join((*self)->thread, NULL);
+    free(*self);
+    *self = NULL;
+}
+
+bool ct_worker_is_busy(const ct_worker_t *self)
+{
+    return self->busy;
+}
+
+void ct_worker_start(ct_worker_t *self, void (*job)(void *context), void *context)
+{
+    assert(!self->busy);
+    self->busy = true;
+    self->job = job;
+    self->context = context;
+    sem_post(&self->started);
+}
+
+bool ct_worker_collect(ct_worker_t *self, bool wait, int64_t *took_ns)
+{
+    if (!self->busy || (!wait && sem_trywait(&self->ended) != 0))
+        return false;
+    if (wait)
+        wait_for(&self->ended);
+    self->busy = false;
+    *took_ns = self->took_ns;
+    return true;
+}
