@@ -21,4 +21,4 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 
-cotrack_add_folders(proto common leader agent cli tests examples bench packaging)
+cotrack_add_folders(proto common leader agent library cli tests examples bench packaging)

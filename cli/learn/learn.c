@@ -57,6 +57,10 @@ static ct_status_t find_gains(lesson_t *self, ct_error_t *error)
         return CT_FAIL(error, CT_ERR_NUMERIC,
                        "no two rows are one sample apart. The time must increase down the log, and "
                        "an agent's trace needs `trace_every: 1`");
+    if (log->samples == 0 && log->holes > 0)
+        return CT_FAIL(
+            error, CT_ERR_NUMERIC,
+            "every pair of rows lacks a value: a state, input or time column may be empty");
     CT_TRY(ct_learner_learn(self->learner, error));
     if (self->request.E.data)
         CT_TRY(ct_learner_regulate(self->learner, self->request.E, self->request.F, error));

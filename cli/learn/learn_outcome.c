@@ -1,6 +1,7 @@
 #include "learn_outcome.h"
 
 #include "gains_json.h"
+#include "json_text.h"
 #include "json_values.h"
 
 #include <inttypes.h>
@@ -36,8 +37,9 @@ static ct_status_t print_json(const ct_learn_outcome_t *self, ct_error_t *error)
                   ct_json_number((double)self->learn_ns / 1e3), "learned_at", "final_error",
                   "missed_deadlines", 0, "max_rss_kb", (json_int_t)usage.ru_maxrss, "log",
                   log_to_json(self->log));
+    size_t size = 0;
     bool whole = entry && ct_gains_to_json(entry, self->gains, false);
-    char *text = whole ? json_dumps(entry, JSON_INDENT(2)) : NULL;
+    char *text = whole ? ct_json_print(entry, &size) : NULL;
     json_decref(entry);
     if (!text)
         return CT_FAIL_MEMORY(error);

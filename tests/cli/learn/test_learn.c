@@ -222,6 +222,8 @@ Test(learn, data_that_will_not_do_fails_with_the_cause)
     ASSERT_CONTAINS(ct_json_text_at(entry, "message", ""), "too little excitation");
     ASSERT_CONTAINS(process_err(LEARN(1, scratch_write("back.csv", "t,x1,u1\n2,1,1\n1,2,3\n"))),
                     "The time must increase");
+    ASSERT_CONTAINS(process_err(LEARN(1, scratch_write("hollow.csv", "x1,u1\n1,\n2,\n"))),
+                    "column may be empty");
 }
 
 #define REFUSAL(...) process_err(RUN(2, COTRACK, "learn", __VA_ARGS__))

@@ -1,0 +1,162 @@
+#include "controller.h"
+#include "public_gains.h"
+#include "public_task.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* Steps move the work from NONE to ASKED and from DONE to NONE; learning does the rest. */
+enum { WORK_NONE, WORK_ASKED, WORK_RUNNING, WORK_DONE };
+
+struct cotrack_controller {
+    ct_controller_t *controller;
+    ct_task_t task;
+    ct_mat_t E, F;
+    int64_t tick; /* Of the last step; -1 before the first. */
+    bool learns_apart;
+    atomic_int work;
+    ct_public_gains_t gains;
+    ct_arena_t arena;
+};
+
+static ct_status_t import_limit(ct_mat_t *out, const char *name, const double *values, int count,
+                                ct_arena_t *arena, ct_error_t *error)
+{
+    CT_TRY(ct_import_optional(out, name, values, count, 1, arena, error));
+    for (int i = 0; i < out->rows; i++)
+        if (out->data[i] <= 0)
+            return CT_FAIL(error, CT_ERR_INPUT, "%s[%d] must be above 0", name, i);
+    return CT_OK;
+}
+
+static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *given_task,
+                          cotrack_controller_options_t given, ct_error_t *error)
+{
+    ct_arena_t *arena = &self->arena;
+    ct_task_t *task = &self->task;
+    ct_learning_options_t options;
+    CT_TRY(ct_import_task(given_task, true, arena, task, &options, error));
+    CT_TRY(import_limit(&task->u_limit, "u_limit", given.u_limit, task->m, arena, error));
+    CT_TRY(import_limit(&task->x_limit, "x_limit", given.x_limit, task->n, arena, error));
+    CT_TRY(ct_check_range("samples", given.samples, 0, INT64_MAX, error));
+    if (!isfinite(given.exploration) || given.exploration < 0)
+        return CT_FAIL(error, CT_ERR_INPUT, "exploration must be finite, and not below 0");
+    if (given.exploration > 0)
+        options.exploration.amplitude = given.exploration;
+    if (given.samples > 0)
+        options.samples = given.samples;
+
+    self->tick = -1;
+    self->learns_apart = given.learns_apart;
+    self->E = ct_mat_new(arena, task->q, task->q);
+    self->F = ct_mat_new(arena, task->p, task->q);
+    self->gains = ct_public_gains_new(arena, task);
+    if (arena->failed)
+        return CT_FAIL_MEMORY(error);
+    return ct_controller_new(task, &options, given.seed, &self->controller, error);
+}
+
+cotrack_status_t cotrack_controller_new(const cotrack_task_t *task,
+                                        const cotrack_controller_options_t *options,
+                                        cotrack_controller_t **out, cotrack_error_t *error)
+{
+    cotrack_controller_options_t given = options ? *options : (cotrack_controller_options_t){0};
+    ct_error_t problem;
+    *out = calloc(1, sizeof **out);
+    ct_status_t status = *out ? set_up(*out, task, given, &problem) : CT_FAIL_MEMORY(&problem);
+    if (status != CT_OK)
+        cotrack_controller_destroy(out);
+    return ct_report(status, &problem, error);
+}
+
+void cotrack_controller_destroy(cotrack_controller_t **self)
+{
+    if (!*self)
+        return;
+    ct_controller_destroy(&(*self)->controller);
+    ct_arena_release(&(*self)->arena);
+    free(*self);
+    *self = NULL;
+}
+
+bool cotrack_controller_learn(cotrack_controller_t *self)
+{
+    int expected = WORK_ASKED;
+    if (!atomic_compare_exchange_strong(&self->work, &expected, WORK_RUNNING))
+        return false;
+    ct_controller_work(self->controller);
+    self->work = WORK_DONE;
+    return true;
+}
+
+static void collect_work(cotrack_controller_t *self)
+{
+    if (self->work != WORK_DONE)
+        return;
+    ct_controller_end_work(self->controller);
+    ct_public_gains_show(&self->gains, ct_controller_gains(self->controller));
+    self->work = WORK_NONE;
+}
+
+static ct_status_t measure(cotrack_controller_t *self, const double *x,
+                           const cotrack_estimate_t *leader, ct_error_t *error)
+{
+    CT_TRY(ct_check_range("tick", leader->tick, self->tick + 1, INT64_MAX - 1, error));
+    CT_TRY(ct_check_array("x", x, self->task.n, error));
+    CT_TRY(ct_check_array("zeta", leader->zeta, self->task.q, error));
+    CT_TRY(ct_import(self->E, "E", leader->E, error));
+    CT_TRY(ct_import(self->F, "F", leader->F, error));
+    bool informed = leader->origin >= 0;
+    ct_measurement_t measurement = {.tick = leader->tick,
+                                    .x = x,
+                                    .follows = self->tick >= 0 && leader->tick == self->tick + 1,
+                                    .E = self->E,
+                                    .F = self->F,
+                                    .zeta = leader->zeta,
+                                    .informed = informed,
+                                    .settled = informed && leader->settled};
+    ct_controller_measure(self->controller, &measurement);
+    self->tick = leader->tick;
+    return CT_OK;
+}
+
+static ct_status_t step(cotrack_controller_t *self, const double *x,
+                        const cotrack_estimate_t *leader, double *u, ct_error_t *error)
+{
+    CT_TRY(measure(self, x, leader, error));
+    collect_work(self);
+    if (self->work == WORK_NONE && ct_controller_begin_work(self->controller))
+        self->work = WORK_ASKED;
+    if (!self->learns_apart && cotrack_controller_learn(self))
+        collect_work(self);
+    ct_controller_act(self->controller, u);
+
+    self->gains.shown.message = ct_controller_message(self->controller);
+    if (ct_controller_phase(self->controller) == CT_PHASE_FAILED)
+        return CT_FAIL(error, CT_ERR_NUMERIC, "%s", self->gains.shown.message);
+    return CT_OK;
+}
+
+cotrack_status_t cotrack_controller_step(cotrack_controller_t *self, const double *x,
+                                         const cotrack_estimate_t *leader, double *u,
+                                         cotrack_error_t *error)
+{
+    ct_error_t problem;
+    return ct_report(step(self, x, leader, u, &problem), &problem, error);
+}
+
+cotrack_phase_t cotrack_controller_phase(const cotrack_controller_t *self)
+{
+    static const cotrack_phase_t phases[] = {
+        [CT_PHASE_WAITING] = COTRACK_WAITING,   [CT_PHASE_EXPLORING] = COTRACK_EXPLORING,
+        [CT_PHASE_REFINING] = COTRACK_REFINING, [CT_PHASE_TRACKING] = COTRACK_TRACKING,
+        [CT_PHASE_FAILED] = COTRACK_FAILED,
+    };
+    return phases[ct_controller_phase(self->controller)];
+}
+
+const cotrack_gains_t *cotrack_controller_gains(const cotrack_controller_t *self)
+{
+    return &self->gains.shown;
+}
