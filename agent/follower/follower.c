@@ -1,0 +1,247 @@
+#include "follower_private.h"
+
+#include "plant_open.h"
+#include "random.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static uint64_t fingerprint(const ct_agent_spec_t *agent)
+{
+    const ct_task_t *task = &agent->task;
+    const ct_mat_t matrices[] = {task->C,      task->S,        task->Q,       task->R,
+                                 task->offset, agent->plant.A, agent->plant.B};
+    uint64_t key = (uint64_t)task->q;
+    for (int i = 0; i < CT_COUNT(matrices); i++)
+        key = ct_fingerprint_add(key, matrices[i]);
+    return key;
+}
+
+static void destroy(ct_role_t *role)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    ct_plant_destroy(&self->plant);
+    ct_controller_destroy(&self->controller);
+    ct_observer_destroy(&self->observer);
+    ct_arena_release(&self->arena);
+    free(self);
+}
+
+static void lay_out_row(ct_follower_t *self)
+{
+    const ct_task_t *task = self->task;
+    const char *header = ct_header_extend(&self->arena, "t,phase", "x", task->n);
+    header = ct_header_extend(&self->arena, header, "u", task->m);
+    header = ct_header_extend(&self->arena, header, "y", task->p);
+    header = ct_header_extend(&self->arena, header, "zeta", task->q);
+    self->row.count = task->n + task->m + task->p + task->q;
+    self->row.values = self->x = CT_ARENA_NEW(&self->arena, double, self->row.count);
+    if (self->arena.failed)
+        return;
+    self->role.header = ct_arena_printf(&self->arena, "%s\n", header);
+    self->u = self->x + task->n;
+    self->y = self->u + task->m;
+    self->zeta = self->y + task->p;
+}
+
+static ct_status_t assemble(ct_follower_t *self, int node, bool waits, ct_error_t *error)
+{
+    const ct_node_spec_t *spec = self->spec;
+    const ct_task_t *task = self->task;
+    lay_out_row(self);
+    self->measured = CT_ARENA_NEW(&self->arena, double, task->n);
+    self->lost = CT_ARENA_NEW(&self->arena, bool, spec->hears_count);
+    double *weights = CT_ARENA_NEW(&self->arena, double, spec->hears_count);
+    if (self->arena.failed)
+        return CT_FAIL_MEMORY(error);
+    for (int i = 0; i < spec->hears_count; i++)
+        weights[i] = spec->hears[i].weight;
+
+    uint64_t key = ct_random_derive_text(self->scenario->seed, "exploration");
+    CT_TRY(ct_observer_new(&spec->agent->observer, task->q, task->p, weights, spec->hears_count,
+                           &self->observer, error));
+    CT_TRY(ct_controller_new(task, &spec->agent->learning, ct_random_derive_text(key, spec->name),
+                             &self->controller, error));
+    self->phase = ct_controller_phase(self->controller);
+    self->role.phase = ct_phase_name(self->phase);
+    self->role.estimate = ct_observer_estimate(self->observer);
+    self->role.fingerprint = fingerprint(spec->agent);
+    return ct_plant_open(self->scenario, node, waits, &self->plant, error);
+}
+
+static ct_status_t create(const ct_scenario_t *scenario, int node, bool waits, ct_events_t *events,
+                          ct_role_t **out, ct_error_t *error)
+{
+    ct_follower_t *self = malloc(sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    const ct_node_spec_t *spec = &scenario->nodes[node];
+    *self = (ct_follower_t){.scenario = scenario,
+                            .spec = spec,
+                            .task = &spec->agent->task,
+                            .events = events,
+                            .reading = CT_READING_NONE};
+    ct_status_t status = assemble(self, node, waits, error);
+    if (status == CT_OK)
+        *out = &self->role;
+    else
+        destroy(&self->role);
+    return status;
+}
+
+static int64_t tick_of(const ct_follower_t *self)
+{
+    return ct_observer_estimate(self->observer)->tick;
+}
+
+static void note_neighbours(ct_follower_t *self)
+{
+    for (int i = 0; i < self->spec->hears_count; i++) {
+        if (ct_observer_has_lost(self->observer, i) == self->lost[i])
+            continue;
+        const char *name = self->scenario->nodes[self->spec->hears[i].node].name;
+        self->lost[i] = !self->lost[i];
+        ct_events_add(self->events, tick_of(self), self->lost[i] ? "lost" : "back", name,
+                      self->lost[i] ? "lost %s" : "%s is back", name);
+    }
+}
+
+static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, ct_error_t *error)
+{
+    (void)error;
+    ct_follower_t *self = (ct_follower_t *)role;
+    for (int i = 0; i < self->spec->hears_count; i++)
+        if (heard[i])
+            ct_observer_hear(self->observer, i, heard[i]);
+    note_neighbours(self);
+    if (!ct_observer_step(self->observer))
+        ct_controller_fail(
+            self->controller,
+            "the observer's estimate overflowed: the leader grows, or observer.mu is "
+            "too large for this graph. `cotrack check` tells which");
+    role->estimate =
+        ct_observer_is_joining(self->observer) ? NULL : ct_observer_estimate(self->observer);
+    return CT_OK;
+}
+
+static bool has_state(const ct_follower_t *self)
+{
+    return self->reading == CT_READING_NEXT || self->reading == CT_READING_AFTER_GAP;
+}
+
+static void measure(ct_role_t *role, bool late)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    ct_plant_t *plant = self->plant;
+    if (self->reading == CT_READING_FAILED)
+        return;
+    /* Only a simulated plant can live through a tick after its time. */
+    ct_error_t problem;
+    self->reading = late && !plant->state
+                        ? CT_READING_NONE
+                        : plant->measure(plant, tick_of(self), self->measured, &problem);
+    if (self->reading == CT_READING_FAILED)
+        ct_controller_fail(self->controller, problem.text);
+    if (!has_state(self))
+        return;
+    const ct_estimate_t *estimate = ct_observer_estimate(self->observer);
+    ct_controller_measure(self->controller,
+                          &(ct_measurement_t){.tick = estimate->tick,
+                                              .x = self->measured,
+                                              .follows = self->reading == CT_READING_NEXT,
+                                              .E = ct_estimate_E(estimate),
+                                              .F = ct_estimate_F(estimate),
+                                              .zeta = ct_estimate_zeta(estimate).data,
+                                              .informed = estimate->origin != CT_NO_ORIGIN,
+                                              .settled = ct_observer_is_settled(self->observer)});
+}
+
+static void note_phase(ct_follower_t *self)
+{
+    ct_phase_t phase = ct_controller_phase(self->controller);
+    if (phase == self->phase)
+        return;
+    self->phase = phase;
+    self->role.phase = ct_phase_name(phase);
+    self->role.steady = phase == CT_PHASE_TRACKING || phase == CT_PHASE_FAILED;
+    const char *message = ct_controller_message(self->controller);
+    if (phase == CT_PHASE_TRACKING)
+        ct_events_add(self->events, tick_of(self), "learned", NULL,
+                      "learned its gains from %" PRId64 " samples%s%s",
+                      ct_controller_samples(self->controller), *message ? ": " : "", message);
+    else if (phase == CT_PHASE_FAILED)
+        ct_events_add(self->events, tick_of(self), "failed", NULL, "%s", message);
+}
+
+static void act(ct_role_t *role)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    const ct_task_t *task = self->task;
+    const ct_estimate_t *estimate = ct_observer_estimate(self->observer);
+    if (has_state(self)) {
+        const double *x = self->plant->state ? self->plant->state : self->measured;
+        memcpy(self->x, x, task->n * sizeof(double));
+        ct_controller_act(self->controller, self->u);
+        self->plant->apply(self->plant, estimate->tick, self->u);
+        ct_mat_apply(self->y, task->C, self->x);
+        if (task->S.data)
+            ct_mat_apply_add(self->y, 1, task->S, self->u);
+    } else {
+        ct_mat_fill(ct_mat_view(self->x, task->n + task->m + task->p, 1), NAN);
+    }
+    memcpy(self->zeta, ct_estimate_zeta(estimate).data, task->q * sizeof(double));
+    note_phase(self);
+    self->row.tick = estimate->tick;
+    self->row.phase = role->phase;
+    role->row = self->reading == CT_READING_FAILED ? NULL : &self->row;
+    role->output = ct_mat_is_finite(ct_mat_view(self->y, task->p, 1)) ? self->y : NULL;
+}
+
+static bool begin_work(ct_role_t *role)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    if (!ct_controller_begin_work(self->controller))
+        return false;
+    self->work_learns = ct_controller_work_learns(self->controller);
+    return true;
+}
+
+static void work(ct_role_t *role)
+{
+    ct_controller_work(((ct_follower_t *)role)->controller);
+}
+
+static void end_work(ct_role_t *role, int64_t took_ns)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    ct_controller_end_work(self->controller);
+    if (self->work_learns)
+        self->learn_us = (double)took_ns / 1e3;
+}
+
+static const char *conclude(ct_role_t *role)
+{
+    ct_follower_t *self = (ct_follower_t *)role;
+    ct_controller_conclude(self->controller);
+    note_phase(self);
+    return self->phase == CT_PHASE_FAILED ? ct_controller_message(self->controller) : NULL;
+}
+
+const ct_role_kind_t ct_follower_kind = {
+    .name = "agent",
+    .create = create,
+    .destroy = destroy,
+    .advance = advance,
+    .measure = measure,
+    .act = act,
+    .begin_work = begin_work,
+    .work = work,
+    .end_work = end_work,
+    .join = ct_follower_join,
+    .conclude = conclude,
+    .describe = ct_follower_describe,
+    .describe_gains = ct_follower_describe_gains,
+    .save = ct_follower_save,
+};

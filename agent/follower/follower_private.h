@@ -1,0 +1,37 @@
+#ifndef CT_FOLLOWER_PRIVATE_H
+#define CT_FOLLOWER_PRIVATE_H
+
+#include "controller.h"
+#include "follower.h"
+#include "observer.h"
+#include "plant.h"
+
+typedef struct {
+    ct_role_t role;
+    const ct_scenario_t *scenario;
+    const ct_node_spec_t *spec;
+    const ct_task_t *task;
+    ct_events_t *events;
+    ct_observer_t *observer;
+    ct_controller_t *controller;
+    ct_plant_t *plant;
+
+    ct_reading_t reading; /* At this tick. Once FAILED, it stays so. */
+    double *measured;
+    bool *lost; /* For each node heard, as the event log has it. */
+    ct_phase_t phase;
+    bool work_learns;
+    double learn_us;
+
+    ct_row_t row;
+    double *x, *u, *y, *zeta; /* The row's values. */
+    ct_arena_t arena;
+} ct_follower_t;
+
+/* follower_state.c: the role's members that read and write JSON. */
+bool ct_follower_describe(const ct_role_t *role, json_t *report);
+bool ct_follower_describe_gains(const ct_role_t *role, json_t *report);
+bool ct_follower_save(const ct_role_t *role, json_t *resume);
+ct_status_t ct_follower_join(ct_role_t *role, int64_t tick, const json_t *saved, ct_error_t *error);
+
+#endif

@@ -1,0 +1,1 @@
+cotrack_program(cotrack-agent SOURCES main.c PRIVATE ct_follower ct_shell)
