@@ -2,6 +2,7 @@
 
 #include "arena.h"
 #include "log.h"
+#include "signals.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -189,4 +190,13 @@ int ct_exit_status(ct_status_t status, const ct_error_t *error)
         return CT_EXIT_OK;
     ct_log("%s", error->text);
     return status == CT_ERR_INPUT ? CT_EXIT_USAGE : CT_EXIT_FAILED;
+}
+
+int ct_run_exit_status(ct_status_t status, bool ok, const ct_error_t *error)
+{
+    if (status != CT_OK)
+        return ct_exit_status(status, error);
+    if (ct_signal_caught())
+        return CT_EXIT_SIGNAL + ct_signal_caught();
+    return ok ? CT_EXIT_OK : CT_EXIT_FAILED;
 }

@@ -47,5 +47,7 @@ ct_status_t ct_option_integer(const ct_arguments_t *self, const char *name, int6
 
 /* Prints the error, if `status` is one, and returns the exit status for it. */
 int ct_exit_status(ct_status_t status, const ct_error_t *error);
+/* The same for a run, which may also be stopped by a signal, or end without being `ok`. */
+int ct_run_exit_status(ct_status_t status, bool ok, const ct_error_t *error);
 
 #endif

@@ -1,0 +1,57 @@
+/* cotrack run */
+#include "folder.h"
+#include "launcher.h"
+#include "plant_commands.h"
+#include "results.h"
+#include "scenario_option.h"
+#include "signals.h"
+
+#include <unistd.h>
+
+static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *placement,
+                          const char *folder, bool *ok, ct_error_t *error)
+{
+    ct_plant_commands_t *plants;
+    CT_TRY(ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error));
+    CT_TRY(ct_plant_commands_start(scenario, &plants, error));
+    ct_status_t status = ct_launch(placement, folder, error);
+    if (ct_plant_commands_stop(&plants, error) != CT_OK)
+        status = CT_ERR_IO;
+    /* A run that failed halfway still gets its results, but the first cause is the one told. */
+    ct_status_t gathered =
+        ct_results_finish(folder, scenario, NULL, ok, status == CT_OK ? error : &(ct_error_t){""});
+    return status == CT_OK ? gathered : status;
+}
+
+static int run(const ct_arguments_t *arguments)
+{
+    const char *folder = ct_option_value(arguments, "out", CT_DEFAULT_OUT);
+    ct_error_t error;
+    ct_scenario_t *scenario = NULL;
+    ct_placement_t placement = {0};
+    int lock = -1;
+    bool ok = false;
+    ct_status_t status = ct_operand_scenario(arguments, "all", &scenario, &error);
+    ct_signals_catch();
+    if (status == CT_OK)
+        status = ct_place_locally(scenario, &placement, &error);
+    if (status == CT_OK)
+        status = ct_folder_claim(folder, scenario, &lock, &error);
+    if (status == CT_OK) {
+        status = launch(scenario, &placement, folder, &ok, &error);
+        close(lock);
+    }
+    ct_placement_release(&placement);
+    ct_scenario_destroy(&scenario);
+    return ct_run_exit_status(status, ok, &error);
+}
+
+const ct_command_t ct_run_command = {
+    .name = "cotrack run",
+    .operand = "SCENARIO",
+    .summary = "Run one process per node on this machine, linked by ZeroMQ",
+    .details = "The nodes get free loopback ports, whatever addresses the scenario gives.\n"
+               "Ctrl-C stops the run, and keeps its results so far.\n",
+    .options = (const ct_option_t[]){CT_OPTION_OUT, CT_OPTION_SET, {0}},
+    .run = run,
+};

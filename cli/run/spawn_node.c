@@ -1,0 +1,107 @@
+#include "spawn_node.h"
+
+#include "command.h"
+#include "folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+typedef struct {
+    int view, key, link; /* The key is -1 on plain links. */
+} handover_t;
+
+static ct_status_t find_program(const char *name, ct_path_t *out, ct_error_t *error)
+{
+    char folder[PATH_MAX] = "";
+    char *slash =
+        readlink("/proc/self/exe", folder, sizeof folder - 1) > 0 ? strrchr(folder, '/') : NULL;
+    if (slash)
+        *slash = '\0';
+    *out = ct_folder_path(folder, name, "");
+    if (access(out->text, X_OK) != 0)
+        return CT_FAIL(error, CT_ERR_IO,
+                       "cannot run %s, which must be installed beside cotrack: %s", out->text,
+                       strerror(errno));
+    return CT_OK;
+}
+
+static ct_status_t prepare(const ct_placement_t *placement, int node, handover_t *files,
+                           ct_error_t *error)
+{
+    if (placement->keys && ((files->key = memfd_create("key", MFD_CLOEXEC)) < 0 ||
+                            !ct_key_pair_print(&placement->keys[node], files->key)))
+        return CT_FAIL(error, CT_ERR_IO, "cannot hand a node its key: %s", strerror(errno));
+    files->view = memfd_create("scenario", MFD_CLOEXEC);
+    FILE *file = files->view < 0 ? NULL : fdopen(dup(files->view), "w");
+    ct_status_t status = file ? ct_scenario_write(&placement->scenario, node, file, error) : CT_OK;
+    if (!file || fclose(file) != 0 || lseek(files->view, 0, SEEK_SET) != 0)
+        return CT_FAIL(error, CT_ERR_IO, "cannot hand a node its scenario: %s", strerror(errno));
+    return status;
+}
+
+/* In the child, where only async-signal-safe calls are allowed. A signal that came since the fork
+ * is pending, and acts as soon as the mask is lifted. */
+static _Noreturn void become(const char *const *argv, handover_t files, pid_t parent,
+                             const sigset_t *mask)
+{
+    signal(SIGTERM, SIG_DFL);
+    signal(SIGINT, SIG_DFL);
+    prctl(PR_SET_PDEATHSIG, SIGTERM);
+    sigprocmask(SIG_SETMASK, mask, NULL);
+    if (getppid() == parent && dup2(files.view, STDIN_FILENO) >= 0 &&
+        fcntl(files.link, F_SETFD, 0) == 0 && (files.key < 0 || fcntl(files.key, F_SETFD, 0) == 0))
+        execv(argv[0], (char *const *)argv);
+    _exit(CT_EXIT_FAILED);
+}
+
+static ct_status_t start(const char *program, const char *name, const char *folder,
+                         handover_t files, pid_t *out, ct_error_t *error)
+{
+    char link[16], key[32];
+    snprintf(link, sizeof link, "%d", files.link);
+    snprintf(key, sizeof key, "/proc/self/fd/%d", files.key);
+    const char *argv[11] = {program, "-", "--out", folder, "--launcher", link};
+    int count = 6;
+    if (name) {
+        argv[count++] = "--name";
+        argv[count++] = name;
+    }
+    if (files.key >= 0) {
+        argv[count++] = "--key";
+        argv[count++] = key;
+    }
+    sigset_t all, mask;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &mask);
+    pid_t parent = getpid(), child = fork();
+    if (child == 0)
+        become(argv, files, parent, &mask);
+    int cause = errno;
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    if (child < 0)
+        return CT_FAIL(error, CT_ERR_IO, "cannot start a process: %s", strerror(cause));
+    *out = child;
+    return CT_OK;
+}
+
+ct_status_t ct_spawn_node(const ct_placement_t *placement, int node, const char *folder, int link,
+                          pid_t *out, ct_error_t *error)
+{
+    ct_path_t program;
+    CT_TRY(find_program(node == CT_LEADER ? "cotrack-leader" : "cotrack-agent", &program, error));
+    handover_t files = {.view = -1, .key = -1, .link = link};
+    const char *name = node == CT_LEADER ? NULL : placement->scenario.nodes[node].name;
+    ct_status_t status = prepare(placement, node, &files, error);
+    if (status == CT_OK)
+        status = start(program.text, name, folder, files, out, error);
+    if (files.view >= 0)
+        close(files.view);
+    if (files.key >= 0)
+        close(files.key);
+    return status;
+}

@@ -1,0 +1,1 @@
+cotrack_module(ct_simulation SOURCES simulation.c PUBLIC ct_node PRIVATE ct_follower ct_leader ct_program)

@@ -1,0 +1,203 @@
+#include "simulation.h"
+
+#include "clock.h"
+#include "follower.h"
+#include "leader.h"
+#include "memory_use.h"
+#include "node_report.h"
+#include "random.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Rows wait in memory until a node has its share of this, within the bounds. */
+enum { TRACE_MEMORY = 32 << 20, MIN_FLUSH = 4096, MAX_FLUSH = 256 << 10 };
+
+typedef struct {
+    ct_node_t *node; /* NULL while an agent is down. */
+    ct_trace_t *trace;
+    int *links; /* For each listener, which of its inboxes is ours. */
+    int listed;
+    int64_t down_at, up_at;
+    json_t *saved; /* While it is down. */
+} member_t;
+
+struct ct_simulation {
+    const ct_scenario_t *scenario;
+    member_t *members;
+    json_t **results;
+    int64_t ticks, began_ns;
+    size_t flush_bytes;
+    ct_node_figures_t figures;
+    ct_arena_t arena;
+};
+
+static ct_status_t make_node(ct_simulation_t *self, int index, ct_error_t *error)
+{
+    /* Nodes take their turns in order, so a state is at most one tick early. */
+    return ct_node_new(index == CT_LEADER ? &ct_leader_kind : &ct_follower_kind, self->scenario,
+                       index, 1, true, &self->members[index].node, error);
+}
+
+static ct_status_t populate(ct_simulation_t *self, const char *folder, ct_error_t *error)
+{
+    const ct_scenario_t *scenario = self->scenario;
+    self->members = CT_ARENA_NEW(&self->arena, member_t, scenario->node_count);
+    self->results = CT_ARENA_NEW(&self->arena, json_t *, scenario->node_count);
+    for (int i = 0; i < scenario->node_count && !self->arena.failed; i++)
+        self->members[i].links = CT_ARENA_NEW(&self->arena, int, scenario->nodes[i].listener_count);
+    if (self->arena.failed)
+        return CT_FAIL_MEMORY(error);
+
+    for (int i = 0; i < scenario->node_count; i++) {
+        const ct_node_spec_t *spec = &scenario->nodes[i];
+        member_t *member = &self->members[i];
+        for (int link = 0; link < spec->hears_count; link++) {
+            member_t *source = &self->members[spec->hears[link].node];
+            source->links[source->listed++] = link;
+        }
+        member->down_at = ct_next_tick_down(scenario, i, 0);
+        CT_TRY(make_node(self, i, error));
+        if (folder && scenario->trace_every > 0)
+            CT_TRY(ct_trace_open(folder, spec->name, member->node->role->header,
+                                 scenario->trace_every, false, &member->trace, error));
+    }
+    return CT_OK;
+}
+
+ct_status_t ct_simulation_new(const ct_scenario_t *scenario, const char *folder,
+                              ct_simulation_t **out, ct_error_t *error)
+{
+    ct_simulation_t *self = *out = malloc(sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    *self = (ct_simulation_t){
+        .scenario = scenario,
+        .flush_bytes = ct_min(ct_max(TRACE_MEMORY / scenario->node_count, MIN_FLUSH), MAX_FLUSH),
+        .figures = {.run = ct_random_derive((uint64_t)ct_wall_clock_ns(), (uint64_t)getpid()) | 1,
+                    .pid = getpid(),
+                    .lateness_p99_us = NAN}};
+    ct_status_t status = populate(self, folder, error);
+    self->began_ns = ct_clock_ns();
+    if (status != CT_OK)
+        ct_simulation_destroy(out);
+    return status;
+}
+
+void ct_simulation_destroy(ct_simulation_t **self)
+{
+    ct_simulation_t *simulation = *self;
+    if (!simulation)
+        return;
+    for (int i = 0; !simulation->arena.failed && i < simulation->scenario->node_count; i++) {
+        ct_trace_destroy(&simulation->members[i].trace);
+        ct_node_destroy(&simulation->members[i].node);
+        json_decref(simulation->members[i].saved);
+        json_decref(simulation->results[i]);
+    }
+    ct_arena_release(&simulation->arena);
+    free(simulation);
+    *self = NULL;
+}
+
+/* A leader that is down only falls silent: its trajectory goes on, and so does its trace. */
+static ct_status_t crash(ct_simulation_t *self, int index, ct_error_t *error)
+{
+    member_t *member = &self->members[index];
+    member->up_at = ct_next_tick_up(self->scenario, index, self->ticks);
+    member->down_at = ct_next_tick_down(self->scenario, index, member->up_at);
+    member->saved = ct_node_result(member->node, &self->figures);
+    if (!member->saved || !ct_node_save(member->node, member->saved))
+        return CT_FAIL_MEMORY(error);
+    if (index == CT_LEADER)
+        ct_events_release(&member->node->events); /* They come back with the saved state. */
+    else
+        ct_node_destroy(&member->node);
+    return CT_OK;
+}
+
+static ct_status_t restart(ct_simulation_t *self, int index, ct_error_t *error)
+{
+    member_t *member = &self->members[index];
+    if (!member->node)
+        CT_TRY(make_node(self, index, error));
+    ct_node_join(member->node, self->ticks, member->saved);
+    json_decref(member->saved);
+    member->saved = NULL;
+    return CT_OK;
+}
+
+static void publish(ct_simulation_t *self, const member_t *from)
+{
+    const ct_node_spec_t *spec = from->node->spec;
+    const ct_estimate_t *estimate = from->node->role->estimate;
+    for (int i = 0; estimate && !from->saved && i < spec->listener_count; i++) {
+        ct_node_t *listener = self->members[spec->listeners[i]].node;
+        if (listener)
+            ct_node_receive(listener, from->links[i], estimate, 1);
+    }
+}
+
+static ct_status_t take_turn(ct_simulation_t *self, member_t *member, ct_error_t *error)
+{
+    ct_node_t *node = member->node;
+    if (node->acted)
+        CT_TRY(ct_node_advance(node, error));
+    publish(self, member);
+    ct_node_measure(node, false);
+    ct_node_work(node, ct_clock_ns);
+    ct_node_act(node);
+    if (member->trace && ct_trace_add(member->trace, node->role->row) >= self->flush_bytes)
+        return ct_trace_flush(member->trace, error);
+    return CT_OK;
+}
+
+ct_status_t ct_simulation_step(ct_simulation_t *self, ct_error_t *error)
+{
+    int count = self->scenario->node_count;
+    for (int i = 0; i < count; i++) {
+        if (self->ticks == self->members[i].down_at)
+            CT_TRY(crash(self, i, error));
+        else if (self->members[i].saved && self->ticks == self->members[i].up_at)
+            CT_TRY(restart(self, i, error));
+    }
+    for (int i = 0; i < count; i++)
+        if (self->members[i].node)
+            CT_TRY(take_turn(self, &self->members[i], error));
+    self->ticks++;
+    return CT_OK;
+}
+
+int64_t ct_simulation_ticks(const ct_simulation_t *self)
+{
+    return self->ticks;
+}
+
+const ct_node_t *ct_simulation_node(const ct_simulation_t *self, int index)
+{
+    return self->members[index].node;
+}
+
+ct_status_t ct_simulation_finish(ct_simulation_t *self, const char *failure, bool stopped,
+                                 json_t *const **results, ct_error_t *error)
+{
+    self->figures.tick_us =
+        (double)(ct_clock_ns() - self->began_ns) / CT_US / (double)ct_max(self->ticks, 1);
+    self->figures.max_rss_kb = ct_max_rss_kb();
+    self->figures.stopped = stopped;
+    for (int i = 0; i < self->scenario->node_count; i++) {
+        member_t *member = &self->members[i];
+        CT_TRY(ct_trace_flush(member->trace, error));
+        if (member->saved) { /* What a node that is killed leaves behind. */
+            json_object_del(member->saved, "resume");
+            self->results[i] = json_incref(member->saved);
+            continue;
+        }
+        ct_node_conclude(member->node, failure);
+        if (!(self->results[i] = ct_node_result(member->node, &self->figures)))
+            return CT_FAIL_MEMORY(error);
+    }
+    *results = self->results;
+    return CT_OK;
+}
