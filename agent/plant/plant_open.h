@@ -6,9 +6,9 @@
 #include "scenario.h"
 
 /* `node` is an agent whose values the scenario holds, and the scenario must outlive the plant.
- * With `waits`, as in lockstep, measuring a plant across a socket blocks until it answers, a signal
- * is caught or the scenario's timeout has passed. Without, it never blocks. On failure *out is
- * NULL. */
+ * With `waits`, as in lockstep, measuring a plant across a socket blocks until it answers, its
+ * connection is lost, a signal is caught or the scenario's timeout has passed. Without, it never
+ * blocks. On failure *out is NULL. */
 ct_status_t ct_plant_open(const ct_scenario_t *scenario, int node, bool waits, ct_plant_t **out,
                           ct_error_t *error);
 void ct_plant_destroy(ct_plant_t **self);

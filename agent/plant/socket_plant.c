@@ -172,8 +172,10 @@ static ct_reading_t measure(ct_plant_t *plant, int64_t tick, double *x, ct_error
     if (!*self->failure.text) {
         if (!self->request.open)
             ask(self, tick, NULL);
+        /* A lost connection costs a tick even when we wait, so that the trace shows the gap. */
+        bool had_line = self->answered;
         while ((reading = look(self, tick, x)) == CT_READING_NONE && self->options.waits &&
-               !ct_signal_caught())
+               self->answered == had_line && !ct_signal_caught())
             ct_plant_line_wait(&self->line, NAP_MS);
     }
     if (reading == CT_READING_FAILED)

@@ -15,7 +15,7 @@ typedef struct {
     const char *name, *endpoint; /* They must outlive the plant. `name` is the agent's. */
     int n, m;
     double timeout_s; /* A request unanswered for this long fails the plant. */
-    bool waits;       /* Measuring blocks until there is an answer, or a signal is caught. */
+    bool waits;       /* Measuring blocks until an answer, a lost connection or a signal. */
 } ct_socket_plant_options_t;
 
 /* The plant need not be listening yet. On failure *out is NULL. */

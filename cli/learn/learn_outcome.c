@@ -3,9 +3,9 @@
 #include "gains_json.h"
 #include "json_text.h"
 #include "json_values.h"
+#include "memory_use.h"
 
 #include <inttypes.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 static json_t *names_to_json(const char *const *names, int count)
@@ -29,13 +29,11 @@ static json_t *log_to_json(const ct_recording_facts_t *log)
 /* An agent's entry in summary.json, with null for what only a run has. */
 static ct_status_t print_json(const ct_learn_outcome_t *self, ct_error_t *error)
 {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
     json_t *entry =
         json_pack("{ss so si so sn sn si sI so}", "status", self->failed ? "failed" : "tracking",
                   "message", ct_json_text(self->message.text), "pid", getpid(), "learn_us",
                   ct_json_number((double)self->learn_ns / 1e3), "learned_at", "final_error",
-                  "missed_deadlines", 0, "max_rss_kb", (json_int_t)usage.ru_maxrss, "log",
+                  "missed_deadlines", 0, "max_rss_kb", (json_int_t)ct_max_rss_kb(), "log",
                   log_to_json(self->log));
     size_t size = 0;
     bool whole = entry && ct_gains_to_json(entry, self->gains, false);

@@ -119,6 +119,11 @@ size_t ct_decode(ct_decoder_t *self, char *out, const void *bytes, size_t size, 
         bool plain = self->encoding == CT_ENCODING_UTF8 && in[i] < 0x80;
         while (plain && self->held_count > 0) /* No sequence continues through ASCII. */
             end = release(self, end);
+        if (plain && in[i] >= ' ') { /* Nearly all of a long log. */
+            self->after_return = false;
+            *end++ = (char)in[i];
+            continue;
+        }
         if (plain) {
             end = put(self, end, in[i]);
             continue;

@@ -3,7 +3,6 @@
 #include "status.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,7 +66,10 @@ static double scale(char *digits, int count, int exponent)
         return exponent < 0 ? whole / powers[-exponent] : whole * powers[exponent];
     }
     /* With no decimal mark in it, strtod reads this the same in every locale. */
-    sprintf(digits + count, "e%d", exponent);
+    char *at = stpcpy(digits + count, exponent < 0 ? "e-" : "e");
+    for (int place = 10 * MAX_EXPONENT; place > 0; place /= 10)
+        *at++ = (char)('0' + abs(exponent) / place % 10);
+    *at = '\0';
     return strtod(digits, NULL);
 }
 

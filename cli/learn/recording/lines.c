@@ -15,7 +15,7 @@ struct ct_lines {
     ct_decoder_t decoder;
     int64_t number, passed; /* Line ends passed so far. */
     size_t at, end;         /* What is left of `decoded`. */
-    char decoded[CT_DECODED_SIZE(PIECE)];
+    char decoded[CT_DECODED_SIZE(PIECE) + 1];
     char line[MAX_LINE + 1];
 };
 
@@ -78,13 +78,26 @@ static ct_status_t unclosed_quote(const ct_lines_t *self, ct_error_t *error)
     return CT_FAIL(error, CT_ERR_INPUT, "row %" PRId64 ": a quote is not closed", self->number);
 }
 
-ct_status_t ct_lines_next(ct_lines_t *self, const char *separators, const char **line,
-                          ct_error_t *error)
+/* The usual line is already decoded and has no quotes, so it can be used where it lies. */
+static const char *take_plain_line(ct_lines_t *self)
+{
+    char *start = self->decoded + self->at;
+    self->decoded[self->end] = '\0';
+    size_t length = strcspn(start, "\n\"");
+    if (start[length] != '\n')
+        return NULL;
+    start[length] = '\0';
+    self->at += length + 1;
+    self->passed++;
+    return start;
+}
+
+static ct_status_t gather_line(ct_lines_t *self, const char *separators, const char **line,
+                               ct_error_t *error)
 {
     bool separates[256] = {false};
     for (; *separators; separators++)
         separates[(unsigned char)*separators] = true;
-    self->number = self->passed + 1;
     place_t place = CELL_START;
     size_t length = 0;
     bool spans_lines = false;
@@ -119,4 +132,12 @@ ct_status_t ct_lines_next(ct_lines_t *self, const char *separators, const char *
     self->line[length] = '\0';
     *line = length > 0 || self->passed >= self->number ? self->line : NULL;
     return CT_OK;
+}
+
+ct_status_t ct_lines_next(ct_lines_t *self, const char *separators, const char **line,
+                          ct_error_t *error)
+{
+    self->number = self->passed + 1;
+    *line = take_plain_line(self);
+    return *line ? CT_OK : gather_line(self, separators, line, error);
 }
