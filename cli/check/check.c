@@ -109,6 +109,8 @@ static void print_assumptions(check_t *self)
 /* In a form that MATLAB and scenarios both read. */
 static void print_matrix(const char *name, ct_mat_t M)
 {
+    if (!M.data)
+        return;
     for (int i = 0; i < M.rows; i++) {
         printf(i ? ";\n%8s" : "  %-3s= [", i ? "" : name);
         double largest = ct_mat_norm(ct_mat_block(M, i, 0, 1, M.cols));
@@ -117,8 +119,7 @@ static void print_matrix(const char *name, ct_mat_t M)
             printf("%s%.10g", j ? " " : "", fabs(entry) <= 1e-14 * largest ? 0 : entry);
         }
     }
-    if (M.data)
-        puts("]");
+    puts("]");
 }
 
 static void print_agent(const ct_node_spec_t *node, const ct_verdict_t *verdict)

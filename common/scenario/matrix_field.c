@@ -106,25 +106,28 @@ static ct_status_t check_item(ct_field_t item)
     return CT_REFUSE(item, "`%.*s` %s", CT_EXCERPT(text), ct_number_problem(text, strlen(text)));
 }
 
+/* Lines such as `- 0 1` are rows, though they have no brackets. */
+static bool items_are_rows(const ct_value_t *list)
+{
+    for (int i = 0; i < list->count; i++) {
+        const ct_value_t *item = &list->items[i];
+        if (!ct_value_is_scalar(item) || item->column != list->items[0].column ||
+            !strpbrk(item->text, " ,") || strpbrk(item->text, ";[\n"))
+            return false;
+    }
+    return true;
+}
+
 /* Prints a list back as text. YAML splits MATLAB's [0, 1; 2, 3] at the commas only, so the matrix
  * parser must see it whole. */
 static ct_status_t print_list(FILE *text, ct_field_t list, bool outermost)
 {
     int count = list.value->count;
-    if (count > CT_MAX_MATRIX_SIDE * CT_MAX_MATRIX_SIDE)
-        return CT_REFUSE(list, "larger than the limit of %d rows and columns", CT_MAX_MATRIX_SIDE);
-    /* Lines such as `- 0 1` are rows, though they have no brackets. */
-    bool rows = outermost && count > 1;
-    for (int i = 0; i < count && rows; i++) {
-        const ct_value_t *item = &list.value->items[i];
-        rows = ct_value_is_scalar(item) && item->line > list.value->line + i - 1 &&
-               item->column == list.value->items[0].column && strpbrk(item->text, " ,") &&
-               !strpbrk(item->text, ";[\n");
-    }
+    const char *separator = outermost && items_are_rows(list.value) ? "; " : ", ";
     fputc('[', text);
     for (int i = 0; i < count; i++) {
         ct_field_t item = ct_field_item(&list, i);
-        fputs(i == 0 ? "" : rows ? "; " : ", ", text);
+        fputs(i ? separator : "", text);
         if (outermost && ct_field_is(item, CT_VALUE_LIST)) {
             if (item.value->count == 0)
                 return CT_REFUSE(item, "the row is empty");
@@ -132,7 +135,6 @@ static ct_status_t print_list(FILE *text, ct_field_t list, bool outermost)
             continue;
         }
         CT_TRY(check_item(item));
-        CT_TRY(ct_field_reserve(list, (int64_t)strlen(item.value->text) / CT_NUMBER_SIZE));
         fputs(item.value->text, text);
     }
     fputs("\n]", text); /* On a line of its own, in case the last one ends in a comment. */
@@ -143,12 +145,10 @@ static ct_status_t parse_list(ct_field_t field, ct_written_matrix_t *out)
 {
     const ct_value_t *list = field.value;
     for (int i = 0; i < list->count; i++)
-        if (list->count > CT_MAX_MATRIX_SIDE && list->items[i].kind == CT_VALUE_LIST)
-            return CT_REFUSE(field, "%d rows are more than the limit of %d", list->count,
-                             CT_MAX_MATRIX_SIDE);
-        else if (list->items[i].count > CT_MAX_MATRIX_SIDE)
-            return CT_REFUSE(field, "%d columns are more than the limit of %d",
-                             list->items[i].count, CT_MAX_MATRIX_SIDE);
+        if (list->items[i].kind == CT_VALUE_LIST &&
+            (list->count > CT_MAX_MATRIX_SIDE || list->items[i].count > CT_MAX_MATRIX_SIDE))
+            return CT_REFUSE(field, "a %dx%d matrix is past the limit of %d rows or columns",
+                             list->count, list->items[i].count, CT_MAX_MATRIX_SIDE);
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);

@@ -1,6 +1,7 @@
 #include "tree.h"
 
 #include "decode.h"
+#include "number.h"
 
 #include <search.h>
 #include <stdarg.h>
@@ -9,7 +10,11 @@
 #include <string.h>
 #include <yaml.h>
 
+/* These stop the parser as soon as a file is too large to be valid. */
 enum {
+    MAX_KEYS = 10000,            /* In one map: as many as there may be agents. */
+    MAX_ITEMS = 512 * 512,       /* In one list: the largest matrix, with MATLAB's commas. */
+    MAX_WRITTEN_MILLIONS = 10,   /* Values. */
     MAX_EXPANDED_MILLIONS = 250, /* Values, with every alias written out. */
     MAX_MERGED_MILLIONS = 1,     /* Keys that `<<` copies. */
     MILLION = 1000000,
@@ -37,7 +42,7 @@ typedef struct {
     char *text; /* Spare room for scalars, which are too short to allocate one by one. */
     size_t text_room;
     void *anchors;
-    int64_t expanded, merged;
+    int64_t written, expanded, merged;
     ct_error_t *error;
 } builder_t;
 
@@ -101,6 +106,8 @@ static const char *syntax_hint(builder_t *self)
         return ". Indent with spaces, not tabs";
     if (at > self->source && at[-1] == ']' && *at && strchr("';:", *at))
         return ". Put the whole value in double quotes";
+    if (*at == '`')
+        return ". Remove the Markdown fence";
     if (*at == '%')
         return ". A comment starts with #";
     if (strstr(parser->problem, "mapping values"))
@@ -192,6 +199,8 @@ static ct_status_t read_scalar(builder_t *self, ct_value_t *out)
         return refuse(self, *out, "text cannot hold a zero character");
     if (event->end_mark.line > event->start_mark.line && style != YAML_LITERAL_SCALAR_STYLE)
         restore_line_ends(self, text);
+    if (event->data.scalar.length >= CT_NUMBER_SIZE) /* It may be a whole matrix. */
+        self->expanded += (int64_t)event->data.scalar.length;
     out->text = text;
     out->kind = CT_VALUE_TEXT;
     if (style == YAML_PLAIN_SCALAR_STYLE && !*text)
@@ -315,6 +324,10 @@ static ct_status_t read_container(builder_t *self, int depth, ct_value_t *out)
     size_t base = self->height;
     CT_TRY(advance(self));
     while (self->event.type != (is_map ? YAML_MAPPING_END_EVENT : YAML_SEQUENCE_END_EVENT)) {
+        if (is_map && self->height - base == 2 * (size_t)MAX_KEYS)
+            return refuse(self, *out, "more than the limit of 10,000 agents, or keys in one map");
+        if (self->height - base == MAX_ITEMS)
+            return refuse(self, *out, "more than the limit of %d items in one list", MAX_ITEMS);
         ct_value_t item;
         CT_TRY(read_value(self, depth + 1, &item));
         CT_TRY(push(self, item));
@@ -348,6 +361,8 @@ static const yaml_char_t *anchor_of(const yaml_event_t *event)
 static ct_status_t read_value(builder_t *self, int depth, ct_value_t *out)
 {
     *out = place_of(self, self->event.start_mark);
+    if (++self->written > (int64_t)MAX_WRITTEN_MILLIONS * MILLION)
+        return refuse(self, *out, "more than the limit of %d million values", MAX_WRITTEN_MILLIONS);
     if (self->event.type == YAML_ALIAS_EVENT)
         return read_alias(self, out);
     const char *name = NULL;

@@ -1,5 +1,6 @@
 #include "fixture.h"
 
+#include <stdarg.h>
 #include <stdlib.h>
 
 static ct_scenario_t *kept[256];
@@ -19,21 +20,25 @@ static const ct_scenario_t *keep(ct_scenario_t *scenario)
     return kept[kept_count++] = scenario;
 }
 
-static ct_status_t parse(const char *needs, const char *const *text_and_sets, ct_scenario_t **out,
-                         ct_error_t *error)
+static ct_status_t parse(const char *needs, const char *text, va_list overrides,
+                         ct_scenario_t **out, ct_error_t *error)
 {
-    ct_scenario_request_t request = {.sets = text_and_sets + 1, .needs = needs};
-    while (request.sets[request.set_count])
-        request.set_count++;
-    return ct_scenario_parse(scratch_path("test.yaml"), text_and_sets[0], strlen(text_and_sets[0]),
-                             request, out, error);
+    const char *sets[32];
+    ct_scenario_request_t request = {.sets = sets, .needs = needs};
+    while ((sets[request.set_count] = va_arg(overrides, const char *)))
+        cr_assert(++request.set_count < CT_COUNT(sets));
+    return ct_scenario_parse(scratch_path("test.yaml"), text, strlen(text), request, out, error);
 }
 
-const ct_scenario_t *fixture_read(const char *needs, const char *const *text_and_sets)
+const ct_scenario_t *fixture_read(const char *needs, const char *text, ...)
 {
     ct_scenario_t *scenario = NULL;
     ct_error_t error;
-    ASSERT_OK(parse(needs, text_and_sets, &scenario, &error), error);
+    va_list sets;
+    va_start(sets, text);
+    ct_status_t status = parse(needs, text, sets, &scenario, &error);
+    va_end(sets);
+    ASSERT_OK(status, error);
     return keep(scenario);
 }
 
@@ -46,14 +51,17 @@ const ct_scenario_t *fixture_read_bytes(const void *bytes, size_t size)
     return keep(scenario);
 }
 
-const char *fixture_refusal(const char *needs, const char *const *text_and_sets)
+const char *fixture_refusal(const char *needs, const char *text, ...)
 {
     ct_scenario_t *scenario = NULL;
     ct_error_t error;
-    cr_assert(parse(needs, text_and_sets, &scenario, &error) == CT_ERR_INPUT, "accepted: %.200s",
-              text_and_sets[1] ? text_and_sets[1] : text_and_sets[0]);
-    cr_assert_null(scenario);
-    return TEXT("%s", error.text);
+    va_list sets;
+    va_start(sets, text);
+    ct_status_t status = parse(needs, text, sets, &scenario, &error);
+    va_end(sets);
+    cr_assert((status == CT_OK) == (scenario != NULL));
+    ct_scenario_destroy(&scenario);
+    return status == CT_ERR_INPUT ? TEXT("%s", error.text) : "(it was not refused)";
 }
 
 const char *fixture_write(const ct_scenario_t *scenario, int reader)

@@ -14,15 +14,16 @@
 #define PUBLIC_KEY "rq:rM>}U?@Lns47E1%kR.o@n%FcmmsL/@{H8]yf7"
 
 /* Each takes a text, then any KEY=VALUE overrides. The file is test.yaml, in the scratch folder. */
-#define READ(...) fixture_read("all", (const char *const[]){__VA_ARGS__, NULL})
-#define READ_FOR(needs, ...) fixture_read(needs, (const char *const[]){__VA_ARGS__, NULL})
-#define REFUSAL(...) fixture_refusal("all", (const char *const[]){__VA_ARGS__, NULL})
-#define REFUSAL_FOR(needs, ...) fixture_refusal(needs, (const char *const[]){__VA_ARGS__, NULL})
+#define READ(...) fixture_read("all", __VA_ARGS__, NULL)
+#define READ_FOR(needs, ...) fixture_read(needs, __VA_ARGS__, NULL)
+#define REFUSAL(...) fixture_refusal("all", __VA_ARGS__, NULL)
+#define REFUSAL_FOR(needs, ...) fixture_refusal(needs, __VA_ARGS__, NULL)
 
 /* The scenario lasts until the test ends. */
-const ct_scenario_t *fixture_read(const char *needs, const char *const *text_and_sets);
+const ct_scenario_t *fixture_read(const char *needs, const char *text, ...)
+    __attribute__((sentinel));
 const ct_scenario_t *fixture_read_bytes(const void *bytes, size_t size);
-const char *fixture_refusal(const char *needs, const char *const *text_and_sets);
+const char *fixture_refusal(const char *needs, const char *text, ...) __attribute__((sentinel));
 const char *fixture_write(const ct_scenario_t *scenario, int reader);
 /* `head`, then `format` for each i below `count` with i + 1 and i as its arguments, then `tail`. */
 const char *fixture_repeat(const char *head, const char *format, int count, const char *tail);

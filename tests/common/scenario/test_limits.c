@@ -22,6 +22,14 @@ Test(scenario_limits, take_ten_thousand_agents_and_no_more)
     cr_assert(s->nodes[CT_MAX_AGENTS].hops == CT_MAX_AGENTS);
     cr_assert(first_agent(s)->plant.A.data == s->nodes[CT_MAX_AGENTS].agent->plant.A.data);
     ASSERT_CONTAINS(REFUSAL(chain(CT_MAX_AGENTS + 1)), "limit of 10,000");
+    ASSERT_CONTAINS(REFUSAL(chain(CT_MAX_AGENTS), "agents.b.hears=a0"), "limit of 10,000");
+}
+
+Test(scenario_limits, stop_reading_at_the_first_excess)
+{
+    ASSERT_CONTAINS(REFUSAL(TEXT("%s  b: [ never closed", chain(CT_MAX_AGENTS))),
+                    "limit of 10,000");
+    ASSERT_CONTAINS(REFUSAL(fixture_repeat("x-long: [", "1,", 300000, "")), "items in one list");
 }
 
 static const char *socket_plant(int n, int m)
@@ -90,6 +98,8 @@ Test(scenario_limits, refuse_alias_bombs_in_little_memory)
     for (int i = 0; i < CT_COUNT(bombs); i++)
         ASSERT_CONTAINS(REFUSAL(fixture_repeat(BASE "x-0: &b0 {k: 1}\n", bombs[i], 80, "")),
                         "aliases expand past the limit");
+    const char *text = fixture_repeat(BASE "x-row: &row ", "1 ", 100000, "\nx-rows: [");
+    ASSERT_CONTAINS(REFUSAL(fixture_repeat(text, "*row, ", 2000, "]")), "aliases expand");
     cr_assert(peak_mb() - before < 16);
 }
 
