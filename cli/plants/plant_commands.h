@@ -20,6 +20,9 @@ typedef struct ct_plant_commands ct_plant_commands_t;
  * The scenario must outlive them. */
 ct_status_t ct_plant_commands_start(const ct_scenario_t *scenario, ct_plant_commands_t **out,
                                     ct_error_t *error);
+/* Waits until each command's plant has answered a read, or a signal is caught. A run in real time
+ * would otherwise spend its first ticks on their start-up. */
+ct_status_t ct_plant_commands_await(const ct_scenario_t *scenario, ct_error_t *error);
 /* Ends them all within a second. Fails, naming the command, if one had failed by itself. Accepts
  * NULL. */
 ct_status_t ct_plant_commands_stop(ct_plant_commands_t **self, ct_error_t *error);

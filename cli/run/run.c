@@ -14,7 +14,10 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
     ct_plant_commands_t *plants;
     CT_TRY(ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error));
     CT_TRY(ct_plant_commands_start(scenario, &plants, error));
-    ct_status_t status = ct_launch(placement, folder, error);
+    ct_status_t status =
+        scenario->mode == CT_MODE_REALTIME ? ct_plant_commands_await(scenario, error) : CT_OK;
+    if (status == CT_OK)
+        status = ct_launch(placement, folder, error);
     if (ct_plant_commands_stop(&plants, error) != CT_OK)
         status = CT_ERR_IO;
     /* A run that failed halfway still gets its results, but the first cause is the one told. */

@@ -7,8 +7,11 @@ import argparse
 import math
 import os
 import random
+import sys
 
-import cotrack
+# So that the example runs from the source tree even before `pip install ./python`.
+sys.path.append(os.path.join(os.path.dirname(__file__), "..", "..", "python"))
+import cotrack  # noqa: E402
 
 GRAVITY = 9.81  # m/s^2
 MASS = 1.0  # kg, at the tip
