@@ -16,9 +16,13 @@ enum {
 static const double SCHEME_BUDGET = 2e9;
 /* A radius this far below 1 needs no discount. */
 static const double SAFELY_STABLE = 1e-6;
+/* Where a gap is this narrow, every digit of rho counts. */
+static const double NARROW_GAP = 1e-4;
 /* A gap this small between gamma and 1 / rho, or between rho and 1, is rounding. */
 static const double NO_GAP = 1e-13;
-/* Doubling's result stands if it misses its equation by no more than this share. */
+/* Doubling stops when the rest of the cost is this small a share. Its result stands if it misses
+ * its equation by no more than the second. */
+static const double DOUBLING_TOLERANCE = 1e-14;
 static const double DOUBLING_MISS = 1e-12;
 /* A change below this that no longer shrinks is rounding. */
 static const double ROUNDING_CHANGE = 1e-5;
@@ -76,7 +80,8 @@ ct_status_t ct_evaluate_factored(ct_mat_t AB, ct_mat_t P, ct_mat_t H, ct_mat_t K
 {
     ct_mat_t loop = ct_closed_loop(AB, K, &work), cost = stage_cost(K, Q, R, &work);
     ct_mat_scale(loop, gamma);
-    if (ct_doubling_lyapunov(P, loop, cost, work) != CT_OK || !satisfies(P, loop, cost, work))
+    if (ct_doubling_lyapunov(P, loop, cost, DOUBLING_TOLERANCE, work) != CT_OK ||
+        !satisfies(P, loop, cost, work))
         CT_TRY(ct_mat_lyapunov(P, loop, cost, work));
     set_weights(H, Q, R);
     ct_mat_tmul_add(H, gamma * gamma, AB, ct_work_mul(&work, P, AB));
@@ -101,7 +106,9 @@ static double radius(const loop_t *self, ct_work_t work)
     ct_mat_t loop = ct_closed_loop(estimate->AB, self->now.K, &work);
     ct_mat_scale_cols(loop, estimate->scale);
     ct_mat_divide_rows(loop, estimate->scale);
-    return ct_doubling_radius(loop, work);
+    double rho = ct_doubling_radius(loop, work);
+    bool critical = fabs(1 - rho) < NARROW_GAP || 1 - self->now.gamma * rho < NARROW_GAP;
+    return critical ? ct_mat_spectral_radius(loop, work) : rho;
 }
 
 static ct_status_t evaluate(const loop_t *self, ct_work_t work)
@@ -203,8 +210,8 @@ static ct_cause_t raise_discount(loop_t *self, ct_work_t work)
     ct_gains_t *gains = &self->store->gains;
     ct_course_t *course = self->course;
     double gap = 1 - self->now.gamma * self->now.rho;
-    if (gap < course->least_gap) {
-        course->least_gap = gap;
+    if (fabs(gap) < course->least_gap) {
+        course->least_gap = fabs(gap);
         course->hardest_rho = self->now.rho;
     }
     if (fabs(gap) < NO_GAP)
@@ -271,9 +278,7 @@ static ct_cause_t run(loop_t *self, ct_work_t work)
             if (cause != CT_CAUSE_NONE)
                 return cause;
         } else if (!(now->rho < 1 - NO_GAP)) {
-            bool crept = 1 - rho_before < SAFELY_STABLE / 10 || fabs(1 - now->rho) < NO_GAP;
-            return crept && !ct_sees_everything(self->problem->Q, work) ? CT_CAUSE_UNSEEN
-                                                                        : CT_CAUSE_PRECISION;
+            return CT_CAUSE_PRECISION;
         } else if (has_converged(self, K_before, rho_before, work) ||
                    self->store->gains.improving_iterations == MAX_IMPROVEMENTS) {
             return CT_CAUSE_NONE;
@@ -305,5 +310,6 @@ void ct_iterate(const ct_problem_t *problem, ct_gain_store_t *store, ct_course_t
         return;
     store->gains.last_gamma = 1;
     course->cause = run(&self, work);
+    course->stabilized = self.now.gamma == 1;
     store->gains.diagnostics.rho = self.now.rho;
 }

@@ -20,6 +20,7 @@ typedef struct {
     ct_cause_t cause;
     ct_mat_t H;         /* Of the last evaluation; the caller provides it. */
     double initial_rho; /* Under K0. */
+    bool stabilized;    /* gamma reached 1. */
     double stable_rho;  /* Under the first gain at gamma = 1. */
     double change;      /* Of K in the last improvement, in the Frobenius norm. */
     /* Where gamma came nearest to its bound 1 / rho: the relative gap, and that rho. */

@@ -215,7 +215,7 @@ static ct_cause_t find_gain(ct_learner_t *self, const ct_problem_t *problem, ct_
     self->findings.initial_rho = course.initial_rho;
     self->findings.modulus = course.hardest_rho;
     if (course.cause != CT_CAUSE_NONE)
-        return course.cause;
+        return ct_trust_diagnose(problem, &course, work);
 
     ct_fit_t fit = store->gains.fit = store->room.fit;
     ct_mat_copy(fit.AB, estimate->AB);

@@ -94,13 +94,18 @@ static ct_status_t solve_group(const ct_regulator_t *self, ct_mat_t E, ct_mat_t 
     CT_TRY(ct_lsq_factor(&lsq, ct_work_copy(&work, M), RANK_TOLERANCE, &work));
     ct_lsq_solve(&lsq, y, b, work);
     shorten(Y, &lsq, scale, work);
+    /* A step of refinement makes each equation hold to the size of its own terms. That matters
+     * where a large X is needed for a small output. */
+    ct_mat_t miss = ct_work_copy(&work, b), shift = ct_work_mat(&work, y.rows, 1);
+    ct_mat_mul_add(miss, -1, M, y);
+    ct_lsq_solve(&lsq, shift, miss, work);
+    ct_mat_add_scaled(y, 1, shift);
     double asked = ct_mat_norm(b), found = ct_mat_norm(y);
     ct_mat_mul_add(b, -1, M, y);
     ct_mat_scale_rows(Y, scale);
 
     /* What the fit's error does to the equations, and so to their solution. */
     ct_mat_t push = ct_work_zeros(&work, right.rows, right.cols);
-    ct_mat_t shift = ct_work_mat(&work, y.rows, 1);
     ct_mat_mul(ct_mat_rows(push, 0, self->fit.AB.rows), self->fit.error, Y);
     ct_mat_divide_rows(stacked(push), size);
     ct_lsq_solve(&lsq, shift, stacked(push), work);

@@ -8,6 +8,16 @@ static const double EXACT_FIT = 1e-11;
 /* Below this, the reciprocal of a size or the square of an entry leaves the range of a double. */
 static const double TINY = 1e-140;
 
+static const double SMALL_ANGLE = 0.1;
+
+/* Wider registers, where the processor has them, round exactly as the narrow ones do. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
+#define VECTORIZED __attribute__((target_clones("avx2", "default")))
+#else
+#define VECTORIZED
+#endif
+
 static ct_factor_t new_factor(ct_arena_t *arena, int regressors, int n)
 {
     ct_factor_t factor = {.Rt = ct_mat_new(arena, regressors + n, regressors)};
@@ -21,6 +31,7 @@ void ct_samples_init(ct_samples_t *self, const ct_task_t *task, ct_arena_t *aren
     *self = (ct_samples_t){.n = n, .m = task->m, .least_size = INFINITY};
     int instruments = ct_samples_instruments(self);
     self->relative = new_factor(arena, size, n);
+    self->relative.lost = ct_mat_new(arena, size + n, size);
     self->absolute = new_factor(arena, instruments + size, n);
     self->unit = CT_ARENA_NEW(arena, double, size);
     self->squares = CT_ARENA_NEW(arena, double, size + n);
@@ -33,26 +44,47 @@ void ct_samples_init(ct_samples_t *self, const ct_task_t *task, ct_arena_t *aren
     }
 }
 
-/* The Givens rotation that moves row[0] into pivot[0]. */
-static void rotate(double *restrict pivot, double *restrict row, int length)
+VECTORIZED static void rotate(double *restrict pivot, double *restrict row, int length, double c,
+                              double s)
 {
-    double norm = sqrt(pivot[0] * pivot[0] + row[0] * row[0]);
-    if (!(norm > TINY && norm < 1 / TINY))
-        norm = hypot(pivot[0], row[0]);
-    double c = pivot[0] / norm, s = row[0] / norm;
-    pivot[0] = norm;
-    for (int j = 1; j < length; j++) {
+    for (int j = 0; j < length; j++) {
         double above = pivot[j], below = row[j];
         pivot[j] = c * above + s * below;
         row[j] = c * below - s * above;
     }
 }
 
+/* The same through a small angle, with Kahan's compensated sum. Without it the factor's rounding
+ * grows with every sample, and soon swamps the directions that are barely excited. */
+VECTORIZED static void nudge(double *restrict pivot, double *restrict lost, double *restrict row,
+                             int length, double c, double s)
+{
+    double shrink = s * s / (1 + c); /* 1 - c */
+    for (int j = 0; j < length; j++) {
+        double above = pivot[j], below = row[j];
+        double step = s * below - shrink * above + lost[j];
+        pivot[j] = above + step;
+        lost[j] = step - (pivot[j] - above);
+        row[j] = c * below - s * above;
+    }
+}
+
+/* Moves entries of the row into the factor by Givens rotations. */
 static void eliminate(ct_factor_t *factor, double *row, int first, int end)
 {
-    for (int i = first; i < end; i++)
-        if (row[i] != 0)
-            rotate(&CT_AT(factor->Rt, i, i), row + i, factor->Rt.rows - i);
+    for (int i = first; i < end; i++) {
+        if (row[i] == 0)
+            continue;
+        double *pivot = &CT_AT(factor->Rt, i, i);
+        double norm = sqrt(*pivot * *pivot + row[i] * row[i]);
+        if (!(norm > TINY && norm < 1 / TINY))
+            norm = hypot(*pivot, row[i]);
+        double c = *pivot / norm, s = row[i] / norm;
+        if (factor->lost.data && fabs(s) < SMALL_ANGLE)
+            nudge(pivot, &CT_AT(factor->lost, i, i), row + i, factor->Rt.rows - i, c, s);
+        else
+            rotate(pivot, row + i, factor->Rt.rows - i, c, s);
+    }
 }
 
 /* Absorbs a row whose entries before `first` are dealt with. */

@@ -9,6 +9,7 @@
 /* The triangular factor of rows [regressors' d'], without the part that only d fills. */
 typedef struct {
     ct_mat_t Rt;      /* Transposed, so that a rotation runs along memory. */
+    ct_mat_t lost;    /* What rounding has kept from each entry of Rt so far; optional. */
     double *leftover; /* Per entry of d, the sum of squares that the regressors do not explain. */
 } ct_factor_t;
 

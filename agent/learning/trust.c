@@ -1,6 +1,7 @@
 #include "trust.h"
 
 #include "doubling.h"
+#include "hidden_modes.h"
 #include "linalg.h"
 
 #include <math.h>
@@ -21,6 +22,13 @@ static const double EXACT_RESIDUAL = 1e-11;
 /* Within this of the unit circle, the radius is checked against its own uncertainty. */
 static const double NEAR_CIRCLE = 1e-3;
 
+/* A discount this near its bound has stalled. */
+static const double STALLED = 1e-6;
+/* Once the iteration has raised the suspicion, a coupling this weak counts as none. */
+static const double NO_COUPLING = 1e-9;
+/* An error needs few digits. */
+static const double ROUGHLY = 1e-4;
+
 typedef struct {
     double gain; /* In the Frobenius norm. */
     double rho;
@@ -37,7 +45,7 @@ static ct_status_t shift_gain(ct_mat_t dK, ct_mat_t AB, ct_mat_t error, const ct
     ct_mat_symmetrize(dP);
     ct_mat_scale(dP, 2);
     ct_mat_t source = ct_work_copy(&work, dP);
-    if (ct_doubling_lyapunov(dP, L, source, work) != CT_OK)
+    if (ct_doubling_lyapunov(dP, L, source, ROUGHLY, work) != CT_OK)
         CT_TRY(ct_mat_lyapunov(dP, L, source, work));
     ct_mat_t moved = ct_work_mul(&work, dP, L);
     ct_mat_mul_add(moved, 1, gains->P, dL);
@@ -131,6 +139,29 @@ static void write_doubt(const ct_problem_t *problem, ct_gain_store_t *store, boo
                  found->gain_error, reason_for_error(problem, from_iteration));
 }
 
+static bool misses_marginal_mode(const ct_problem_t *problem, ct_work_t work)
+{
+    if (ct_sees_everything(problem->Q, work))
+        return false;
+    const double *scale = problem->estimate->scale;
+    ct_mat_t At = ct_work_transpose(&work, ct_mat_cols(problem->estimate->AB, 0, problem->Q.rows));
+    ct_mat_t Q = ct_work_copy(&work, problem->Q);
+    ct_mat_scale_rows(At, scale);
+    ct_mat_divide_cols(At, scale);
+    ct_mat_scale_rows(Q, scale);
+    return ct_hidden_mode(At, Q, NO_COUPLING, 1 - NO_COUPLING, 1 + NO_COUPLING, work) > 0;
+}
+
+ct_cause_t ct_trust_diagnose(const ct_problem_t *problem, const ct_course_t *course, ct_work_t work)
+{
+    if (course->cause != CT_CAUSE_PRECISION)
+        return course->cause;
+    /* As gamma closes in on its bound, the cost outgrows the precision of all the rest. */
+    if (course->least_gap < STALLED && !course->stabilized)
+        return CT_CAUSE_UNREACHED;
+    return misses_marginal_mode(problem, work) ? CT_CAUSE_UNSEEN : CT_CAUSE_PRECISION;
+}
+
 ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *course,
                            ct_gain_store_t *store, ct_work_t work)
 {
@@ -141,13 +172,14 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
     gains->diagnostics.gain_error = fmin(scatter.gain + own, 1e9);
 
     /* Rounding lets the input touch, and Q glimpse, a mode that is truly hidden from them. */
-    bool exact = problem->estimate->residual <= EXACT_RESIDUAL;
     bool marginal = !(scatter.rho < WORTHLESS_ERROR * margin);
-    if (exact && marginal && margin < (1 - course->stable_rho) / 100 &&
-        !ct_sees_everything(problem->Q, work))
-        return CT_CAUSE_UNSEEN;
-    if (course->least_gap < 1e-6 && (scatter.gain > WORTHLESS_ERROR || (marginal && margin < 1e-9)))
+    if (course->least_gap < STALLED &&
+        (scatter.gain > WORTHLESS_ERROR ||
+         (marginal && course->least_gap < NO_COUPLING && margin < NO_COUPLING)))
         return CT_CAUSE_UNREACHED;
+    if (margin < 10 * NEAR_CIRCLE && margin < (1 - course->stable_rho) / 2 &&
+        misses_marginal_mode(problem, work))
+        return CT_CAUSE_UNSEEN;
     write_doubt(problem, store, own > scatter.gain, marginal);
     return CT_CAUSE_NONE;
 }

@@ -9,6 +9,10 @@
 ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *course,
                            ct_gain_store_t *store, ct_work_t work);
 
+/* The deeper cause of an iteration that failed. */
+ct_cause_t ct_trust_diagnose(const ct_problem_t *problem, const ct_course_t *course,
+                             ct_work_t work);
+
 /* The cause in words, with what to try. */
 void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings,
                       const ct_gains_t *gains, ct_error_t *error);

@@ -1,3 +1,4 @@
+#include "hidden_modes.h"
 #include "linalg.h"
 #include "model_parts.h"
 
@@ -8,85 +9,40 @@ static const double NEW_DIRECTION = 1e-11;
 /* A hidden mode this near the unit circle counts as on it. */
 static const double ON_CIRCLE = 1e-9;
 
-/* How large each state is when the input first reaches it; 1 if it never does. */
+/* Enough ticks for the input to cross the largest plant, as a power of two. */
+enum { HORIZON_DOUBLINGS = 10 };
+
+/* How far white noise at the input moves each state, with any growth discounted; 1 if not at all.
+ */
 static double *state_scales(ct_mat_t A, ct_mat_t B, ct_work_t *work)
 {
     int n = A.rows;
-    double *scale = ct_work_doubles(work, n), *next = ct_work_doubles(work, n);
-    for (int i = 0; i < n; i++)
-        scale[i] = ct_mat_norm(ct_mat_rows(B, i, 1));
-    for (int pass = 0; pass < n; pass++) {
-        for (int i = 0; i < n; i++) {
-            next[i] = scale[i];
-            for (int j = 0; j < n && scale[i] == 0; j++)
-                next[i] = fmax(next[i], fabs(CT_AT(A, i, j)) * scale[j]);
-        }
-        for (int i = 0; i < n; i++)
-            scale[i] = next[i];
+    double *scale = ct_work_doubles(work, n);
+    ct_work_t rest = *work;
+    ct_mat_t power = ct_work_copy(&rest, A), gramian = ct_work_zeros(&rest, n, n);
+    ct_mat_scale(power, 0.99 / fmax(ct_mat_spectral_radius(A, rest), 1));
+    ct_mat_mult_add(gramian, 1, B, B);
+    for (int k = 0; k < HORIZON_DOUBLINGS; k++) {
+        ct_work_t step = rest;
+        ct_mat_mult_add(gramian, 1, ct_work_mul(&step, power, gramian), power);
+        ct_mat_copy(power, ct_work_mul(&step, power, power));
     }
-    for (int i = 0; i < n; i++)
-        scale[i] = scale[i] > 0 ? scale[i] : 1;
+    for (int i = 0; i < n; i++) {
+        double variance = CT_AT(gramian, i, i);
+        scale[i] = variance > 0 && isfinite(variance) ? sqrt(variance) : 1;
+    }
     return scale;
 }
 
-/* Appends to the first `count` columns of V what is new in v. Returns the new count. */
-static int extend_basis(ct_mat_t V, int count, ct_mat_t v, double size, ct_work_t work)
+static double hidden_mode(ct_mat_t A, ct_mat_t B, double low, double high, ct_work_t work)
 {
-    if (count == V.cols)
-        return count;
-    ct_mat_t known = ct_mat_cols(V, 0, count), fresh = ct_mat_cols(V, count, 1);
-    ct_mat_copy(fresh, v);
-    for (int pass = 0; pass < 2; pass++)
-        ct_mat_mul_add(fresh, -1, known, ct_work_tmul(&work, known, fresh));
-    double norm = ct_mat_norm(fresh);
-    if (!(norm > NEW_DIRECTION * size))
-        return count;
-    ct_mat_scale(fresh, 1 / norm);
-    return count + 1;
-}
-
-/* A on the quotient by the subspace that B reaches: its eigenvalues are the hidden modes. */
-static ct_mat_t unreached_part(ct_mat_t A, ct_mat_t B, ct_work_t *work)
-{
-    int n = A.rows, count = 0;
-    const double *scale = state_scales(A, B, work);
-    A = ct_work_copy(work, A);
-    B = ct_work_copy(work, B);
+    const double *scale = state_scales(A, B, &work);
+    A = ct_work_copy(&work, A);
+    B = ct_work_copy(&work, B);
     ct_mat_scale_cols(A, scale);
     ct_mat_divide_rows(A, scale);
     ct_mat_divide_rows(B, scale);
-    ct_mat_t V = ct_work_mat(work, n, n), v = ct_work_mat(work, n, 1);
-    for (int j = 0; j < B.cols; j++)
-        count =
-            extend_basis(V, count, ct_mat_cols(B, j, 1), ct_mat_norm(ct_mat_cols(B, j, 1)), *work);
-    for (int j = 0; j < count; j++) {
-        ct_mat_mul(v, A, ct_mat_cols(V, j, 1));
-        count = extend_basis(V, count, v, fmax(ct_mat_norm(v), 1), *work);
-    }
-    int reached = count;
-    for (int i = 0; i < n; i++) {
-        ct_mat_fill(v, 0);
-        v.data[i] = 1;
-        count = extend_basis(V, count, v, 1e-3 / NEW_DIRECTION, *work);
-    }
-    ct_mat_t rest = ct_mat_cols(V, reached, count - reached);
-    return ct_work_tmul(work, rest, ct_work_mul(work, A, rest));
-}
-
-/* The largest modulus in [low, high] of a mode of A that B does not reach, or 0. */
-static double hidden_mode(ct_mat_t A, ct_mat_t B, double low, double high, ct_work_t work)
-{
-    ct_mat_t part = unreached_part(A, B, &work);
-    double *real = ct_work_doubles(&work, A.rows), *imaginary = ct_work_doubles(&work, A.rows);
-    if (part.rows == 0 || ct_mat_eigenvalues(real, imaginary, part, work) != CT_OK)
-        return 0;
-    double largest = 0;
-    for (int i = 0; i < part.rows; i++) {
-        double modulus = hypot(real[i], imaginary[i]);
-        if (modulus >= low && modulus <= high)
-            largest = fmax(largest, modulus);
-    }
-    return largest;
+    return ct_hidden_mode(A, B, NEW_DIRECTION, low, high, work);
 }
 
 ct_status_t ct_model_check_stabilizable(const ct_model_t *self, ct_error_t *error)
@@ -110,10 +66,10 @@ ct_status_t ct_model_check_weight(const ct_model_t *self, ct_error_t *error)
     ct_work_t work = ct_model_workspace(&arena, self->A.rows);
     if (arena.failed)
         return CT_FAIL_MEMORY(error);
-    /* Seeing is the dual of reaching. A repeated mode is known only to the root of the rounding. */
+    /* Seeing is the dual of reaching. */
     ct_mat_t At = ct_work_transpose(&work, self->A);
     bool seen = ct_mat_is_definite(self->Q, NEW_DIRECTION, work) ||
-                hidden_mode(At, self->Q, 1 - 1e-7, 1 + 1e-7, work) == 0;
+                hidden_mode(At, self->Q, 1 - ON_CIRCLE, 1 + ON_CIRCLE, work) == 0;
     ct_arena_release(&arena);
     if (seen)
         return CT_OK;

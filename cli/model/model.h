@@ -1,6 +1,6 @@
 /* What the method should find, computed from A and B: the truth for `check`, the report and the
- * tests. It shares no algorithm with the learner, which cannot link to it. The caller provides the
- * outputs; temporary memory is allocated by each call. With n states, m inputs, p outputs and q
+ * tests. It solves by other methods than the learner, which cannot link to it. The caller provides
+ * the outputs; temporary memory is allocated by each call. With n states, m inputs, p outputs and q
  * leader states, K is m x n, P is n x n, H is (n + m) x (n + m), X is n x q and U is m x q. */
 #ifndef CT_MODEL_H
 #define CT_MODEL_H

@@ -22,6 +22,6 @@ typedef struct {
 ct_model_equations_t ct_model_equations(const ct_model_t *self, ct_mat_t E, ct_work_t *work);
 
 /* Pivots this small, in a scaled matrix, are rounding. */
-#define CT_MODEL_RANK_TOLERANCE 1e-13
+#define CT_MODEL_RANK_TOLERANCE 1e-14
 
 #endif

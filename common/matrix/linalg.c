@@ -24,6 +24,10 @@ ct_status_t ct_mat_solve(ct_mat_t X, ct_mat_t A, ct_mat_t B, ct_work_t work)
     CT_TRY(require_finite(A));
     ct_mat_t LU = ct_work_copy(&work, A);
     ct_mat_copy(X, B);
+    if (A.rows == 1) {
+        ct_mat_divide_rows(X, LU.data);
+        return require_finite(X);
+    }
     int *pivots = ct_work_ints(&work, A.rows);
     return outcome(
         LAPACKE_dgesv_work(LAPACK_COL_MAJOR, A.rows, X.cols, LU.data, LU.ld, pivots, X.data, X.ld),

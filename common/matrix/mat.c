@@ -6,6 +6,9 @@
 
 #define ASSERT_SAME_SHAPE(A, B) assert((A).rows == (B).rows && (A).cols == (B).cols)
 
+/* Up to this many multiplications cost less than a call to BLAS. */
+enum { SMALL_PRODUCT = 32 };
+
 ct_mat_t ct_mat_new(ct_arena_t *arena, int rows, int cols)
 {
     assert(rows >= 0 && cols >= 0);
@@ -110,36 +113,70 @@ void ct_mat_divide_cols(ct_mat_t A, const double *d)
             CT_AT(A, i, j) /= d[j];
 }
 
-/* C = alpha AB + beta C, with A' in place of A if `transposed`. */
-static void product(ct_mat_t C, double alpha, ct_mat_t A, bool transposed, ct_mat_t B, double beta)
+/* A matrix, or its transpose, as a factor of a product. */
+typedef struct {
+    const double *data;
+    int rows, cols, ld;
+    bool transposed;
+} factor_t;
+
+static factor_t plain(ct_mat_t A)
 {
-    assert(C.rows == (transposed ? A.cols : A.rows) && C.cols == B.cols);
-    assert(B.rows == (transposed ? A.rows : A.cols));
-    if (C.rows > 0 && B.rows > 0)
-        cblas_dgemm(CblasColMajor, transposed ? CblasTrans : CblasNoTrans, CblasNoTrans, C.rows,
-                    C.cols, B.rows, alpha, A.data, A.ld, B.data, B.ld, beta, C.data, C.ld);
-    else if (beta == 0)
-        ct_mat_fill(C, 0);
+    return (factor_t){A.data, A.rows, A.cols, A.ld, false};
+}
+
+static factor_t transposed(ct_mat_t A)
+{
+    return (factor_t){A.data, A.cols, A.rows, A.ld, true};
+}
+
+static inline double entry(factor_t A, size_t i, size_t j)
+{
+    return A.transposed ? A.data[i * A.ld + j] : A.data[j * A.ld + i];
+}
+
+/* C = alpha AB, or C += alpha AB. */
+static inline void product(ct_mat_t C, bool add, double alpha, factor_t A, factor_t B)
+{
+    assert(C.rows == A.rows && A.cols == B.rows && C.cols == B.cols);
+    if ((size_t)C.rows * C.cols * A.cols > SMALL_PRODUCT) {
+        cblas_dgemm(CblasColMajor, A.transposed ? CblasTrans : CblasNoTrans,
+                    B.transposed ? CblasTrans : CblasNoTrans, C.rows, C.cols, A.cols, alpha, A.data,
+                    A.ld, B.data, B.ld, add, C.data, C.ld);
+        return;
+    }
+    for (int j = 0; j < C.cols; j++)
+        for (int i = 0; i < C.rows; i++) {
+            double sum = 0;
+            for (int k = 0; k < A.cols; k++)
+                sum += entry(A, i, k) * entry(B, k, j);
+            CT_AT(C, i, j) = add ? CT_AT(C, i, j) + alpha * sum : alpha * sum;
+        }
 }
 
 void ct_mat_mul(ct_mat_t C, ct_mat_t A, ct_mat_t B)
 {
-    product(C, 1, A, false, B, 0);
+    product(C, false, 1, plain(A), plain(B));
 }
 
 void ct_mat_tmul(ct_mat_t C, ct_mat_t A, ct_mat_t B)
 {
-    product(C, 1, A, true, B, 0);
+    product(C, false, 1, transposed(A), plain(B));
 }
 
 void ct_mat_mul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
 {
-    product(C, alpha, A, false, B, 1);
+    product(C, true, alpha, plain(A), plain(B));
 }
 
 void ct_mat_tmul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
 {
-    product(C, alpha, A, true, B, 1);
+    product(C, true, alpha, transposed(A), plain(B));
+}
+
+void ct_mat_mult_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
+{
+    product(C, true, alpha, plain(A), transposed(B));
 }
 
 void ct_mat_apply(double *y, ct_mat_t A, const double *x)
@@ -168,28 +205,38 @@ bool ct_mat_is_finite(ct_mat_t A)
     return true;
 }
 
+static inline double difference(ct_mat_t A, const ct_mat_t *B, int i, int j)
+{
+    return B ? CT_AT(A, i, j) - CT_AT(*B, i, j) : CT_AT(A, i, j);
+}
+
+/* Of A - B, or of A if B is NULL. */
+static inline double norm(ct_mat_t A, const ct_mat_t *B)
+{
+    double total = 0;
+    for (int j = 0; j < A.cols; j++) {
+        double column = 0; /* A sum of its own lets the processor overlap the columns. */
+        for (int i = 0; i < A.rows; i++)
+            column += difference(A, B, i, j) * difference(A, B, i, j);
+        total += column;
+    }
+    if (total > 1e-280 && total < 1e280)
+        return sqrt(total);
+    /* The squares may have left the range of a double. */
+    total = 0;
+    for (int j = 0; j < A.cols; j++)
+        for (int i = 0; i < A.rows; i++)
+            total = hypot(total, difference(A, B, i, j));
+    return total;
+}
+
 double ct_mat_norm(ct_mat_t A)
 {
-    double squares = 0;
-    for (int j = 0; j < A.cols; j++)
-        for (int i = 0; i < A.rows; i++)
-            squares += CT_AT(A, i, j) * CT_AT(A, i, j);
-    if (squares > 1e-280 && squares < 1e280)
-        return sqrt(squares);
-    /* The squares may have left the range of a double. */
-    double norm = 0;
-    for (int j = 0; j < A.cols; j++)
-        for (int i = 0; i < A.rows; i++)
-            norm = hypot(norm, CT_AT(A, i, j));
-    return norm;
+    return norm(A, NULL);
 }
 
 double ct_mat_distance(ct_mat_t A, ct_mat_t B)
 {
     ASSERT_SAME_SHAPE(A, B);
-    double norm = 0;
-    for (int j = 0; j < A.cols; j++)
-        for (int i = 0; i < A.rows; i++)
-            norm = hypot(norm, CT_AT(A, i, j) - CT_AT(B, i, j));
-    return norm;
+    return norm(A, &B);
 }

@@ -57,6 +57,7 @@ void ct_mat_mul(ct_mat_t C, ct_mat_t A, ct_mat_t B);  /* C = AB; C overlaps neit
 void ct_mat_tmul(ct_mat_t C, ct_mat_t A, ct_mat_t B); /* C = A'B */
 void ct_mat_mul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B);  /* C += alpha AB */
 void ct_mat_tmul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B); /* C += alpha A'B */
+void ct_mat_mult_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B); /* C += alpha AB' */
 
 /* y = Ax and y += alpha Ax, for the tick's path: no BLAS, so any thread, and the same rounding on
  * every processor. y does not overlap x. */

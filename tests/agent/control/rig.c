@@ -138,16 +138,21 @@ static void control(rig_t *self)
 {
     for (int i = 0; i < self->task.n; i++)
         self->measured.data[i] = self->x.data[i] + self->measurement_noise * normal(self);
-    ct_controller_measure(self->controller, &(ct_measurement_t){.tick = self->tick,
-                                                                .x = self->measured.data,
-                                                                .follows = self->tick > 0,
-                                                                .E = self->E,
-                                                                .F = self->F,
-                                                                .zeta = self->v.data,
-                                                                .informed = true,
-                                                                .settled = self->settled});
+    ct_controller_measure(self->controller,
+                          &(ct_measurement_t){.tick = self->tick,
+                                              .x = self->measured.data,
+                                              .follows = self->tick > 0 && !self->after_gap,
+                                              .E = self->E,
+                                              .F = self->F,
+                                              .zeta = self->v.data,
+                                              .informed = true,
+                                              .settled = self->settled});
+    self->after_gap = false;
     if (ct_controller_begin_work(self->controller)) {
         ++*(ct_controller_work_learns(self->controller) ? &self->learnings : &self->regulations);
+        self->work_left = self->work_ticks + 1;
+    }
+    if (self->work_left > 0 && --self->work_left == 0) {
         ct_controller_work(self->controller);
         ct_controller_end_work(self->controller);
     }
@@ -256,7 +261,10 @@ void rig_expect_optimal(rig_t *self, double tolerance)
 
 void rig_expect_failure(const rig_t *self, const char *cause)
 {
-    ASSERT_CONTAINS(rig_message(self), cause);
-    cr_assert_eq(ct_controller_phase(self->controller), CT_PHASE_FAILED, "%s", rig_message(self));
+    ct_phase_t phase = ct_controller_phase(self->controller);
+    cr_expect(phase == CT_PHASE_FAILED && strstr(rig_message(self), cause),
+              "seed %llu: %s at tick %lld, rho %.15g: %s", (unsigned long long)self->seed,
+              ct_phase_name(phase), (long long)self->tick, self->gains->diagnostics.rho,
+              rig_message(self));
     cr_assert(ct_mat_is_finite(self->u));
 }

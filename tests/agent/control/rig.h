@@ -14,6 +14,8 @@ struct rig {
     ct_learning_options_t options;
     ct_mat_t E, F, v;
     bool settled;
+    bool after_gap; /* The next tick does not follow the last. */
+    int work_ticks; /* How many ticks a piece of work takes. */
     double process_noise, measurement_noise;
     void (*step)(const rig_t *self, double *next, const double *u); /* In place of A and B. */
     uint64_t seed;
@@ -26,6 +28,7 @@ struct rig {
     double error;        /* |y - y_d - offset| at the last tick. */
     double peak, peak_u; /* The largest |x| and |u| so far. */
     ct_mat_t u, measured, next, output;
+    int work_left;
     uint64_t draws;
     ct_arena_t arena;
 };

@@ -1,0 +1,1 @@
+cotrack_test(test_learner SOURCES test_doubling.c test_learner.c PRIVATE ct_learning ct_test_rig)
