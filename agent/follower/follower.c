@@ -224,6 +224,12 @@ static void end_work(ct_role_t *role, int64_t took_ns)
 static const char *conclude(ct_role_t *role)
 {
     ct_follower_t *self = (ct_follower_t *)role;
+    if (self->plant->absent) {
+        ct_error_t cause;
+        ct_error_set(&cause, "the plant at %s was not answering when the run ended",
+                     self->spec->agent->plant.endpoint);
+        ct_controller_fail(self->controller, cause.text);
+    }
     ct_controller_conclude(self->controller);
     note_phase(self);
     return self->phase == CT_PHASE_FAILED ? ct_controller_message(self->controller) : NULL;

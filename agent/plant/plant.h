@@ -5,6 +5,7 @@
 
 #include "status.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum {
@@ -25,6 +26,8 @@ struct ct_plant {
     void (*destroy)(ct_plant_t *self);
     /* A simulated plant's true state, which a restart may overwrite; NULL for any other. */
     double *state;
+    /* It has yet to answer, or has gone, or has been silent for far longer than a late reply. */
+    bool absent;
 };
 
 #endif

@@ -80,7 +80,7 @@ static ct_status_t tend_line(socket_plant_t *self, int64_t tick, int64_t now_ns)
         if (self->answered) {
             ct_log("lost %s's plant at %s at tick %" PRId64 "; reconnecting", self->options.name,
                    self->options.endpoint, tick);
-            self->request.remarked = true;
+            self->request.remarked = self->plant.absent = true;
         }
         ct_plant_line_hang_up(&self->line);
         self->answered = false;
@@ -125,6 +125,7 @@ static ct_reading_t take_reply(socket_plant_t *self, int64_t tick, double *x)
 
     self->request.open = false;
     self->answered = true;
+    self->plant.absent = false;
     ct_error_t problem;
     bool sound = check_reply(reply, self->options.n, &problem) == CT_OK;
     if (sound)
@@ -160,7 +161,7 @@ static ct_reading_t look(socket_plant_t *self, int64_t tick, double *x)
                            : "no ZeroMQ REP socket is listening there");
     if (waited_ns >= REMARK_NS && !self->request.remarked) {
         ct_log("waiting for %s's plant at %s", options->name, options->endpoint);
-        self->request.remarked = true;
+        self->request.remarked = self->plant.absent = true;
     }
     return CT_READING_NONE;
 }
@@ -223,7 +224,8 @@ ct_status_t ct_socket_plant_new(const ct_socket_plant_options_t *options, ct_pla
     socket_plant_t *self = calloc(1, sizeof *self + FRAMING + (size_t)options->m * sizeof(double));
     if (!self)
         return CT_FAIL_MEMORY(error);
-    self->plant = (ct_plant_t){.measure = measure, .apply = apply, .destroy = destroy};
+    self->plant =
+        (ct_plant_t){.measure = measure, .apply = apply, .destroy = destroy, .absent = true};
     self->options = *options;
     self->context = zmq_ctx_new();
     ct_status_t status = self->context ? ct_plant_line_dial(&self->line, self->context,

@@ -1,6 +1,6 @@
 """x+ = [1.2 1; 0.3 0.5] x + [1; 0] u, with a mishap at one step. Each input goes to `inputs`.
 
-Usage: linear_plant.py [slow|restart|nan|crash STEP]
+Usage: linear_plant.py [slow|restart|nan|crash|quit STEP]
 """
 
 import os
@@ -26,8 +26,8 @@ def step(u):
         time.sleep(1.2)
     elif mishap == "restart":
         os.execv(sys.executable, [sys.executable, "-B", sys.argv[0]])
-    elif mishap == "crash":
-        os._exit(3)
+    elif mishap in ("crash", "quit"):
+        os._exit(3 if mishap == "crash" else 0)
     return [x[0], float("nan")] if mishap == "nan" else x
 
 

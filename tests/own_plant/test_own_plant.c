@@ -135,6 +135,15 @@ Test(own_plant, in_real_time_a_slow_step_costs_ticks_but_not_the_gain)
     cr_assert_geq(expect_each_traced_input_applied_once(200), 30);
 }
 
+Test(own_plant, in_real_time_a_plant_that_has_gone_by_the_end_is_no_success)
+{
+    const process_t *run = RUN(1, COTRACK, "run", scenario_with("quit, 30"), "--set",
+                               "network.mode=realtime", "--set", "network.period_ms=20");
+    ASSERT_CONTAINS(process_err(run), "a1's plant command, python3, ended before the run did");
+    ASSERT_CONTAINS(ct_json_text_at(entry_of("a1"), "message", ""),
+                    "not answering when the run ended");
+}
+
 Test(own_plant, nan_fails_the_agent_and_ends_its_inputs)
 {
     RUN(1, COTRACK, "run", scenario_with("nan, 50"));
