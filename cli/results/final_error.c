@@ -40,6 +40,8 @@ static double final_error(const json_t *agent, const ct_trace_table_t *reference
         row = ct_trace_table_seek(reference, row, kept.first + i);
         if (row == reference->count || reference->ticks[row] != kept.first + i)
             continue;
+        if (json_is_null(json_array_get(kept.rows, i))) /* Its plant gave no reading. */
+            continue;
         if (!ct_json_to_vector(json_array_get(kept.rows, i), y, reference->p))
             return NAN;
         largest = fmax(largest, ct_tracking_error(y, ct_trace_table_outputs(reference, row),

@@ -1,0 +1,50 @@
+#include "duration.h"
+#include "expect.h"
+#include "random.h"
+#include "timebase.h"
+
+#define OFFSET_NS (-12345 * CT_SECOND)
+
+static int64_t truth(int64_t local_ns, double drift)
+{
+    return OFFSET_NS + local_ns + (int64_t)(drift * (double)local_ns);
+}
+
+/* 20 ms each way, and one trip in four held up by as much as 30 ms on the way back. */
+static ct_time_reading_t reading_at(int64_t local_ns, double drift)
+{
+    double u = ct_random_uniform(ct_random_derive(7, (uint64_t)local_ns));
+    int64_t back_ns = 20 * CT_MS + (int64_t)(u < 0.25 ? u * 120 * CT_MS : u * 100 * CT_US);
+    int64_t round_trip_ns = 20 * CT_MS + back_ns;
+    return (ct_time_reading_t){local_ns, truth(local_ns - back_ns, drift) + round_trip_ns / 2,
+                               round_trip_ns};
+}
+
+Test(timebase, finds_offset_and_drift_through_uneven_delay)
+{
+    const double drifts[] = {0, 50e-6, -2e-3, 0.01};
+    for (int i = 0; i < CT_COUNT(drifts); i++) {
+        ct_timebase_t timebase = {0};
+        int64_t now_ns = 0;
+        while ((now_ns += 100 * CT_MS) < 10 * CT_SECOND)
+            cr_assert(ct_timebase_add(&timebase, reading_at(now_ns, drifts[i])));
+        /* It must also hold for a while after the last reading. */
+        now_ns += 5 * CT_SECOND;
+        int64_t run_ns = ct_timebase_run_ns(&timebase, now_ns);
+        ASSERT_NEAR((double)(run_ns - truth(now_ns, drifts[i])), 0, 300 * CT_US);
+        ASSERT_NEAR((double)(ct_timebase_local_ns(&timebase, run_ns) - now_ns), 0, 2);
+    }
+}
+
+Test(timebase, ignores_one_wild_reading_but_follows_a_jump)
+{
+    ct_timebase_t timebase = {0};
+    for (int i = 1; i <= 20; i++)
+        ct_timebase_add(&timebase, (ct_time_reading_t){i * CT_SECOND, i * CT_SECOND, CT_MS});
+    cr_assert_not(
+        ct_timebase_add(&timebase, (ct_time_reading_t){21 * CT_SECOND, INT64_C(1) << 60, 0}));
+    cr_assert_eq(ct_timebase_run_ns(&timebase, 22 * CT_SECOND), 22 * CT_SECOND);
+    for (int i = 22; i <= 30; i++)
+        ct_timebase_add(&timebase, (ct_time_reading_t){i * CT_SECOND, (i + 60) * CT_SECOND, CT_MS});
+    cr_assert_eq(ct_timebase_run_ns(&timebase, 31 * CT_SECOND), 91 * CT_SECOND);
+}

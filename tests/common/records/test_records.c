@@ -1,0 +1,134 @@
+#include "events.h"
+#include "expect.h"
+#include "folder.h"
+#include "json_text.h"
+#include "json_values.h"
+#include "scratch.h"
+#include "state_file.h"
+#include "trace.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define HEADER "t,phase,x1,u1\n"
+#define FOLDER scratch_path(".")
+
+static ct_error_t error;
+
+static void add(ct_trace_t *trace, int64_t tick, double x, double u)
+{
+    ct_trace_add(trace, &(ct_row_t){tick, "tracking", (double[]){x, u}, 2});
+}
+
+Test(trace, keeps_every_nth_tick_and_leaves_unknown_cells_empty)
+{
+    ct_trace_t *trace;
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 5, false, &trace, &error), error);
+    for (int t = 0; t <= 10; t++)
+        add(trace, t, 0.1, t == 5 ? NAN : -2.0);
+    ct_trace_destroy(&trace);
+    cr_assert_str_eq(scratch_read("a.csv"),
+                     HEADER "0,tracking,0.1,-2\n5,tracking,0.1,\n10,tracking,0.1,-2\n");
+}
+
+Test(trace, is_continued_without_its_torn_row_and_without_repeats)
+{
+    scratch_write("a.csv", HEADER "7,tracking,1,1\n8,tracking,1,1\n9,track");
+    ct_trace_t *trace;
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 1, true, &trace, &error), error);
+    for (int t = 0; t < 10; t++)
+        add(trace, t, 2, 2);
+    ct_trace_destroy(&trace);
+    cr_assert_str_eq(scratch_read("a.csv"),
+                     HEADER "7,tracking,1,1\n8,tracking,1,1\n9,tracking,2,2\n");
+}
+
+Test(trace, takes_back_a_write_that_fails_halfway)
+{
+    ct_trace_t *trace;
+    struct rlimit before;
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 1, false, &trace, &error), error);
+    add(trace, 0, 1, 1);
+    signal(SIGXFSZ, SIG_IGN);
+    getrlimit(RLIMIT_FSIZE, &before);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){sizeof HEADER + 4, before.rlim_max});
+    ct_status_t status = ct_trace_flush(trace, &error);
+    setrlimit(RLIMIT_FSIZE, &before);
+    cr_assert_eq(status, CT_ERR_IO);
+    ASSERT_CONTAINS(error.text, "a.csv");
+    ct_trace_destroy(&trace);
+    cr_assert_str_eq(scratch_read("a.csv"), HEADER);
+}
+
+Test(folder, never_replaces_a_file_or_a_link_that_is_not_ours)
+{
+    scratch_write("a.csv", "my,own,data\n");
+    scratch_write("kept.csv", HEADER);
+    cr_assert(symlink("kept.csv", scratch_path("b.csv")) == 0);
+    cr_assert_eq(ct_folder_write(FOLDER, "a", ".csv", "x", 1, &error), CT_ERR_INPUT);
+    cr_assert_eq(ct_folder_write(FOLDER, "b", ".csv", "x", 1, &error), CT_ERR_INPUT);
+    ct_folder_remove(FOLDER, "a", ".csv");
+    cr_assert_str_eq(scratch_read("a.csv"), "my,own,data\n");
+    cr_assert_str_eq(scratch_read("b.csv"), HEADER);
+}
+
+Test(folder, gives_a_name_to_one_node_at_a_time)
+{
+    int a, b, again, run;
+    ASSERT_OK(ct_folder_claim_node(FOLDER, "a", &a, &error), error);
+    ASSERT_OK(ct_folder_claim_node(FOLDER, "b", &b, &error), error);
+    cr_assert_eq(ct_folder_claim_node(FOLDER, "a", &again, &error), CT_ERR_INPUT);
+    cr_assert_eq(ct_folder_claim(FOLDER, NULL, &run, &error), CT_ERR_INPUT);
+    close(a);
+    ASSERT_OK(ct_folder_claim_node(FOLDER, "a", &again, &error), error);
+}
+
+Test(json_text, reads_back_as_it_was)
+{
+    json_t *json = json_pack("{s[[ff][fi]] ss sn s{} s[{sb}]}", "K", 0.1, 1e300, -3.0, 4, "text",
+                             "\"\\\n\x01 é</script>", "none", "empty", "list", "yes", 1);
+    size_t size;
+    char *text = ct_json_print(json, &size);
+    json_t *back = json_loadb(text, size, 0, NULL);
+    cr_assert(json_equal(json, back), "%s", text);
+    json_decref(json);
+    json_decref(back);
+    free(text);
+}
+
+Test(state_file, is_refused_if_any_byte_is_changed_or_cut_off)
+{
+    json_t *state = json_pack("{s[ff]}", "K", 0.25, -1.5), *back;
+    ASSERT_OK(ct_state_file_write(FOLDER, "a", state, &error), error);
+    ASSERT_OK(ct_state_file_read(FOLDER, "a", &back, &error), error);
+    cr_assert(json_equal(state, back));
+    json_decref(state);
+    json_decref(back);
+
+    char *text = scratch_read("a.state");
+    size_t size = strlen(text);
+    for (size_t i = 0; i < size; i++) {
+        cr_assert_eq(ct_state_file_parse(text, i, &back, &error), CT_ERR_INPUT, "cut at %zu", i);
+        text[i] ^= 1;
+        cr_assert_eq(ct_state_file_parse(text, size, &back, &error), CT_ERR_INPUT, "byte %zu", i);
+        text[i] ^= 1;
+    }
+    text[strlen(CT_STATE_MARK)] = '2';
+    ct_state_file_parse(text, size, &back, &error);
+    ASSERT_CONTAINS(error.text, "later version");
+}
+
+Test(events, keep_the_beginning_and_the_end_of_a_long_log)
+{
+    ct_events_t events = {0};
+    for (int t = 0; t < 5000; t++)
+        ct_events_add(&events, t, "lost", "a1", "lost %s", "a1");
+    size_t count = json_array_size(events.list);
+    cr_assert_eq((int64_t)count + events.omitted, 5000);
+    cr_assert(events.omitted > 0);
+    cr_assert_eq(ct_json_integer_at(json_array_get(events.list, 0), "tick", -1), 0);
+    cr_assert_eq(ct_json_integer_at(json_array_get(events.list, count - 1), "tick", -1), 4999);
+    ct_events_release(&events);
+}
