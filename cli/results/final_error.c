@@ -38,7 +38,8 @@ static double final_error(const json_t *agent, const ct_trace_table_t *reference
     size_t row = 0;
     for (int i = 0; i < kept.count; i++) {
         row = ct_trace_table_seek(reference, row, kept.first + i);
-        if (row == reference->count || reference->ticks[row] != kept.first + i)
+        if (row >= reference->count || reference->ticks[row] != kept.first + i ||
+            json_is_null(json_array_get(kept.rows, i)))
             continue;
         if (json_is_null(json_array_get(kept.rows, i))) /* Its plant gave no reading. */
             continue;

@@ -26,7 +26,7 @@ void ct_report_put(ct_report_t *self, json_t *object, const char *key, json_t *v
 void ct_report_append(ct_report_t *self, json_t *list, json_t *value);
 
 /* Adds what is plotted against time, from the traces. */
-void ct_report_add_traces(ct_report_t *self);
+void ct_report_add_traces(ct_report_t *report);
 
 /* Compares the agent at `place` in `agents` with its model, if it has one. Adds its iterations, if
  * it is plotted, and returns |K - K*| / |K*|, or NaN. */

@@ -90,9 +90,11 @@ static json_t *learning_new(ct_report_t *self, const json_t *node, const truth_t
     const json_t *history = json_object_get(node, "history"), *iterate;
     json_t *table = json_pack("{sI}", "stabilizing",
                               (json_int_t)ct_json_integer_at(node, "stabilizing_iterations", 0));
+    double k = 0;
     size_t i;
     json_array_foreach (history, i, iterate) {
-        add_to_column(self, table, "k", ct_json_number_at(iterate, "iteration", (double)i));
+        k = ct_json_number_at(iterate, "iteration", (double)i);
+        add_to_column(self, table, "k", k);
         add_to_column(self, table, "gamma", ct_json_number_at(iterate, "gamma", NAN));
         add_to_column(self, table, "rho", radius_of(iterate, truth));
         if (!truth->K.data)
@@ -100,6 +102,12 @@ static json_t *learning_new(ct_report_t *self, const json_t *node, const truth_t
         add_to_column(self, table, "K", distance_at(iterate, "K", truth->K));
         add_to_column(self, table, "P", distance_at(iterate, "P", truth->P));
         add_to_column(self, table, "H", distance_at(iterate, "H", truth->H));
+    }
+    /* The gain in force is the last one improved, which was never evaluated. */
+    double last_error = distance_at(node, "K", truth->K);
+    if (isfinite(last_error)) {
+        add_to_column(self, table, "k", k + 1);
+        add_to_column(self, table, "K", last_error);
     }
     return table;
 }

@@ -119,7 +119,8 @@ static bool stays_in_node_file(const char *key)
                                        "links",
                                        "events",
                                        "regulator_history",
-                                       "fit"};
+                                       "fit",
+                                       "reference"};
     for (int i = 0; i < CT_COUNT(keys); i++)
         if (strcmp(key, keys[i]) == 0)
             return true;

@@ -17,7 +17,7 @@ function multiples(step, low, high) {
 
 function roundStep(rough) {
   const decade = 10 ** Math.floor(Math.log10(rough));
-  return decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough * 0.999);
+  return decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough * 0.7);
 }
 
 function linearScale(options, { min, max }, count) {

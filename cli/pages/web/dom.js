@@ -1,7 +1,7 @@
 // Elements, tables and number formats. Strings always become text nodes, never markup, so a
 // title or a message from a scenario cannot change a page.
 /* exported html, svg, byId, typeset, formatNumber, formatError, formatCount, plural, badge, facts,
-   table, section */
+   listNames, table, counter, eventsTable, openPage, section */
 "use strict";
 
 function assemble(element, attributes, children) {
@@ -62,6 +62,11 @@ function plural(count, noun) {
   return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+function listNames(names) {
+  const more = names.length - 4;
+  return names.slice(0, 4).join(", ") + (more > 0 ? ` and ${formatCount(more)} more` : "");
+}
+
 // A word for a state. The style sheet gives each tone a symbol too, so colour is never alone.
 function badge(word) {
   const tones = {
@@ -99,6 +104,29 @@ function table(columns, rows, fold = 12) {
       html("table", {}, html("thead", {}, html("tr", {}, shown.map(heading))), body)),
     folded && html("button", { class: "more", click: unfold },
       `Show ${formatCount(rows.length - fold)} more`));
+}
+
+// A column of whole numbers.
+function counter(title, key, hint) {
+  return { title, hint, numeric: true, cell: (row) => formatCount(row[key]) };
+}
+
+function eventsTable(events) {
+  return table([
+    counter("Tick", "tick"),
+    { title: "Node", cell: (event) => event.node },
+    { title: "Event", cell: (event) => badge(event.kind) },
+    { title: "Detail", wide: true, cell: (event) => event.text || event.peer },
+  ], events);
+}
+
+// Puts the page's title in place, and returns the data that the program wrote into it.
+function openPage() {
+  const data = JSON.parse(byId("data").textContent);
+  document.title = `${data.title} · cotrack`;
+  byId("title").textContent = data.title;
+  byId("version").textContent = data.version;
+  return data;
 }
 
 function section(id, title, note, ...children) {

@@ -1,10 +1,11 @@
 // The frame around a drawing: its title and caption, redrawing to fit, and saving as SVG.
 /* global html, svg */
-/* exported INK, MUTED, COLORS, figure, canvas, textWidth */
+/* exported INK, MUTED, GREY, COLORS, figure, canvas, textWidth */
 "use strict";
 
 const INK = "#1b2330";
 const MUTED = "#5b6676";
+const GREY = "#8792a2";
 // Okabe and Ito's colours for colour-blind readers, without the yellow and the black, and two of
 // Paul Tol's.
 const COLORS = [

@@ -1,5 +1,6 @@
 // The communication graph. An arrow points from a node to one that hears it.
-/* global svg, canvas, figure, layOut, textWidth, formatNumber, formatCount, INK, MUTED */
+/* global svg, canvas, figure, layOut, textWidth, formatNumber, formatCount, INK, MUTED,
+   GREY */
 /* exported graphFigure, ALARM */
 "use strict";
 
@@ -32,7 +33,7 @@ function drawEdge(a, b, radius, paired, style) {
   ];
   const head = radius < 5 ? 0 : Math.min(8, radius * 0.7);
   const tip = length - radius * 1.12;
-  const color = style.color || (head ? "#8792a2" : "#c3cad4");
+  const color = style.color || (head ? GREY : "#c3cad4");
   const [x, y] = at(length / 2, 10);
   return svg("g", { class: "edge" },
     svg("path", {

@@ -1,6 +1,7 @@
 // The report of one run: the verdict, the tables, and where the figures go.
 /* global html, byId, section, table, facts, badge, swatch, plural, formatCount, formatError,
-   formatNumber, graphFigure, trackingFigures, pathFigure, learningFigures, colorOf, FLEET, ALARM */
+   formatNumber, counter, eventsTable, openPage, graphFigure, trackingFigures, pathFigure,
+   learningFigures, listNames, colorOf, GREY, ALARM */
 "use strict";
 
 const MAX_CAUSES = 5;
@@ -12,10 +13,8 @@ function causes(run) {
     if (!sharing.has(message)) sharing.set(message, []);
     sharing.get(message).push(name);
   }
-  const who = (names) =>
-    names.slice(0, 3).join(", ") + (names.length > 3 ? ` and ${names.length - 3} more` : "");
   return html("ul", {}, [...sharing].slice(0, MAX_CAUSES).map(([message, names]) =>
-    html("li", {}, html("b", {}, who(names)), `: ${message}`)));
+    html("li", {}, html("b", {}, listNames(names)), `: ${message}`)));
 }
 
 function verdict(run) {
@@ -48,17 +47,13 @@ function partOf(rows, total, which) {
     "summary.json has them all.";
 }
 
-function counter(title, key, hint) {
-  return { title, hint, numeric: true, cell: (row) => formatCount(row[key]) };
-}
-
 function agentsSection(run) {
   const any = (key) => run.agents.some((agent) => agent[key]);
   const iterations = (agent) => (agent.learned
     ? `${agent.stabilizing_iterations} + ${agent.improving_iterations}` : "–");
   const note = partOf(run.agents, run.counts.agents, "worst") || (run.fleet && "Worst first.");
   return section("agents", "Agents", note, table([
-    { title: "Agent", cell: ({ name }) => [swatch(colorOf(run, name) || FLEET), name] },
+    { title: "Agent", cell: ({ name }) => [swatch(colorOf(run, name) || GREY), name] },
     { title: "Status", cell: ({ status }) => badge(status) },
     { title: "Final error", numeric: true, cell: (agent) => formatError(agent.final_error),
       hint: "The largest |y − y_d − offset| over the last ten ticks" },
@@ -100,7 +95,7 @@ function networkSection(run) {
   ].filter(Boolean).join(" ");
   const graph = graphFigure(run.graph, caption,
     (name) => ({
-      ...(name !== "leader" && { color: colorOf(run, name) || FLEET }),
+      ...(name !== "leader" && { color: colorOf(run, name) || GREY }),
       marked: Boolean(colorOf(run, name)), state: states.get(name), crossed: down(states.get(name)),
     }),
     (from, to) => (lossy.has(`${from} ${to}`) ? { color: ALARM, dash: "4 3" } : {}));
@@ -142,12 +137,7 @@ function faultsSection(run) {
 
 function eventsSection(run) {
   const note = partOf(run.events, run.counts.events, "first and last");
-  return run.events.length > 0 && section("events", "Events", note, table([
-    counter("Tick", "tick"),
-    { title: "Node", cell: (event) => event.node },
-    { title: "Event", cell: (event) => badge(event.kind) },
-    { title: "Detail", wide: true, cell: (event) => event.text || event.peer },
-  ], run.events));
+  return run.events.length > 0 && section("events", "Events", note, eventsTable(run.events));
 }
 
 const SPELLINGS = {
@@ -189,9 +179,6 @@ function gainsSection(run) {
 }
 
 function showReport(run) {
-  document.title = `${run.title} · cotrack`;
-  byId("title").textContent = run.title;
-  byId("version").textContent = run.version;
   const parts = [
     verdict(run), agentsSection(run), networkSection(run), trackingSection(run),
     learningSection(run), faultsSection(run), linksSection(run), eventsSection(run),
@@ -201,4 +188,4 @@ function showReport(run) {
   document.querySelectorAll("figure").forEach((element) => element.redraw());
 }
 
-showReport(JSON.parse(byId("data").textContent));
+showReport(openPage());

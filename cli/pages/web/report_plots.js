@@ -1,9 +1,7 @@
 // The report's figures. `run` is the data that cli/results/report.c writes into the page.
-/* global html, chart, formatCount, COLORS, INK */
-/* exported FLEET, colorOf, trackingFigures, pathFigure, learningFigures */
+/* global html, chart, formatCount, COLORS, INK, GREY */
+/* exported colorOf, trackingFigures, pathFigure, learningFigures */
 "use strict";
-
-const FLEET = "#8792a2";
 
 // An agent that is plotted has one colour throughout the page.
 function colorOf(run, name) {
@@ -29,30 +27,30 @@ function shading(run) {
 
 // Buttons for the span of ticks that the plots against time show.
 function rangeButtons(run, show) {
-  const last = run.ticks - 1;
+  const last = run.ticks;
   const button = (label, range) => html("button", { click: () => show(range) }, label);
   const { exact } = run;
   return html("div", { class: "ranges" },
     button("Whole run", [0, last]),
-    last > 2 * exact && [button("Start", [0, exact - 1]), button("End", [last - exact + 1, last])],
+    last > 2 * exact && [button("Start", [0, exact]), button("End", [last - exact, last])],
     html("span", { class: "hint" }, "Drag across a plot to zoom."));
 }
 
 function trackingFigures(run) {
-  let range = [0, Math.max(run.ticks - 1, 1)];
+  let range = [0, Math.max(run.ticks, 1)];
   const figures = [];
   const show = (ticks) => {
     range = ticks;
     figures.forEach((element) => element.redraw());
   };
-  const width = run.thinned ? 1 : 1.5;
+  const width = run.ticks > 10 * run.exact ? 1 : 1.5;
   const add = (options, y, pick, extra = []) => {
     const lines = [...linesOf(run, pick, () => ({ width })), ...extra];
     const band = run.fleet && pick(run.fleet);
     if (lines.length === 0) return;
     figures.push(chart({ ...options, onZoom: show }, () => ({
       x: { label: "tick", whole: true, tight: true }, y, range, lines,
-      bands: band ? [{ name: `all ${formatCount(run.counts.agents)} agents`, color: FLEET,
+      bands: band ? [{ name: `all ${formatCount(run.counts.agents)} agents`, color: GREY,
         t: run.fleet.t, ...band }] : [],
       spans: shading(run).filter((span) => span.from < range[1] && span.to > range[0]),
       rules: run.changes.map((x) => ({ x, name: "leader changes" })),
@@ -74,7 +72,7 @@ function trackingFigures(run) {
     caption: "Against the leader’s own reference, not the agent’s estimate of it." },
   { label: `‖y − y_{d}${offset}‖_{∞}`, log: true }, (agent) => agent.error);
   add({ id: "observer-error", title: "Observer error",
-    caption: "Each agent’s estimate ζ against the leader’s state v. Zero is drawn at the bottom." },
+    caption: "The estimate ζ against the leader’s state v. Zeros lie on the floor." },
   { label: "‖ζ − v‖_{2}", log: true }, (agent) => agent.observer);
   return figures.length > 0 && [rangeButtons(run, show), html("div", { class: "grid" }, figures)];
 }
@@ -89,7 +87,7 @@ function pathLines(line) {
     strokes.v.push(y2[i]);
   });
   const end = (i, hollow) => (
-    { ...line, t: [y1[i]], v: [y2[i]], dash: null, marker: 0, hollow, quiet: true });
+    { ...line, t: [y1[i]], v: [y2[i]], marker: 0, hollow, quiet: true });
   return [{ ...line, ...strokes }, end(0, 1), end(y1.length - 1, 0)];
 }
 
@@ -98,7 +96,7 @@ function pathFigure(run) {
     .map((agent) => ({ name: agent.name, color: colorOf(run, agent.name), ...agent.path }));
   if (traced.length === 0) return null;
   if (run.reference) {
-    traced.push({ name: "reference", color: INK, dash: "4 4", width: 1.2, ...run.reference.path });
+    traced.push({ name: "reference", color: INK, width: 1, ...run.reference.path });
   }
   const caption = "From the open marker to the filled one.";
   return chart({ id: "paths", title: "Paths in the plane", caption }, () => ({
@@ -122,7 +120,7 @@ function regulatorPlot(run) {
   const point = (agent) => agent.learning &&
     { t: [run.plotted.indexOf(agent)], v: [agent.regulator_error] };
   const short = run.plotted.every(({ name }) => name.length * places.length <= 32);
-  return [{ ...options, caption: "χ = (X, U) was solved for directly, with no iteration." }, {
+  return [{ ...options, caption: "χ = (X, U), from the direct solve." }, {
     x: { label: "agent", include: [-0.4, places.length - 0.6],
       ticks: places.map((at) => ({ at, label: short ? run.plotted[at].name : "" })) },
     y: { label: "‖χ − χ*‖_{F}", log: true, include: [1] },
@@ -134,14 +132,15 @@ function learningFigures(run) {
   const iterates = (key, stabilizingOnly) => (agent) => {
     const { learning } = agent;
     if (!learning || !learning[key]) return null;
-    const kept = learning.k.filter((k) => !stabilizingOnly || k <= learning.stabilizing).length;
-    return { t: learning.k.slice(0, kept), v: learning[key].slice(0, kept) };
+    const v = learning[key].filter((_, i) =>
+      !stabilizingOnly || learning.k[i] <= learning.stabilizing);
+    return { t: learning.k.slice(0, v.length), v };
   };
   const marked = (agent, i) => (
     { marker: i, hollow: agent.learning.k.filter((k) => k < agent.learning.stabilizing).length });
   const x = { label: "iteration k", whole: true };
   const add = (options, plot) => plot.lines.length > 0 && chart(options, () => ({ x, ...plot }));
-  const distance = (key, title) => add({ id: `${key}-error`, title }, {
+  const distance = (key, title, caption) => add({ id: `${key}-error`, title, caption }, {
     y: { label: `‖${key}^{k} − ${key}*‖_{F}`, log: true },
     lines: linesOf(run, iterates(key), marked),
   });
@@ -151,18 +150,18 @@ function learningFigures(run) {
       quiet: true }));
   const radii = linesOf(run, iterates("rho", true), marked);
   return [
-    add({ id: "gamma", title: "Discount", caption: "It rises until it reaches 1." }, {
+    add({ id: "gamma", title: "Discount", caption: "Stabilizing ends when it reaches 1." }, {
       y: { label: "γ^{k}", include: [1] }, rules: [{ y: 1 }],
       lines: linesOf(run, iterates("gamma", true), marked),
     }),
     add({ id: "radius", title: "Closed-loop spectral radius",
-      caption: "It stays under its bound 1/γ (dotted), and so ends under 1." }, {
+      caption: "Dotted lines are the bound 1/γ." }, {
       y: { label: "ρ(A − BK^{k})", include: [1] }, rules: [{ y: 1 }],
       lines: radii.length > 0 ? [...bounds, ...radii] : [],
     }),
-    distance("K", "Gain against the LQR gain"),
-    distance("P", "Value matrix against the Riccati solution"),
-    distance("H", "Q-function matrix against the optimal one"),
+    distance("K", "Gain error", "K* is the LQR gain."),
+    distance("P", "Value matrix error", "P* solves the Riccati equation."),
+    distance("H", "Q-function error", "H* is the optimal Q-function’s matrix."),
     add(...regulatorPlot(run)),
   ].filter(Boolean);
 }

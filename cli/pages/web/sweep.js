@@ -1,7 +1,7 @@
 // A sweep: outcomes against a varied value, with the spread over seeds. `sweep` is the data that
 // cli/results/sweep_page.c writes into the page; each run stands for its worst agent.
 /* global html, byId, section, table, facts, badge, chart, plural, formatCount, formatError,
-   formatNumber, textWidth, COLORS */
+   formatNumber, openPage, textWidth, COLORS */
 "use strict";
 
 const OUTCOMES = [
@@ -143,9 +143,6 @@ function settingsSection(sweep) {
 }
 
 function showSweep(sweep) {
-  document.title = `${sweep.title} · cotrack sweep`;
-  byId("title").textContent = sweep.title;
-  byId("version").textContent = sweep.version;
   const { runs } = sweep;
   runs.forEach((run) => (run.failed_percent = (100 * run.failed) / run.agents));
   const failed = runs.filter((run) => run.failed).length;
@@ -164,4 +161,4 @@ function showSweep(sweep) {
   document.querySelectorAll("figure").forEach((element) => element.redraw());
 }
 
-showSweep(JSON.parse(byId("data").textContent));
+showSweep(openPage());

@@ -53,7 +53,7 @@ Test(summary, final_error_is_against_the_leaders_record_at_the_same_ticks)
 
 Test(summary, replays_the_leader_for_agents_that_ended_elsewhere)
 {
-    gather(RAMP_LEADER TWO_AGENTS, "", "'last': {'tick': 51, 'values': [[51], [52.25]]}",
+    gather(RAMP_LEADER TWO_AGENTS, "", "'last': {'tick': 51, 'values': [[51], [52.25], null]}",
            "'last': {'tick': 50, 'values': [[50], [50]]}");
     ASSERT_NEAR(final_error("a1"), 0.25, 0);
     ASSERT_NEAR(final_error("a2"), 1, 0);

@@ -1,0 +1,266 @@
+// The live page. It asks cli/watch/board.c for the run's state a few times a second. The state
+// comes from the network, so the lists in it may be anything.
+/* global html, byId, section, table, facts, badge, swatch, chart, graphFigure, plural, formatCount,
+   formatError, formatNumber, listNames, counter, eventsTable, openPage, COLORS, INK, GREY, ALARM */
+"use strict";
+
+const REFRESH_MS = 250;
+const LOSS_WINDOW_MS = 3000;
+const MAX_EVENTS = 12;
+const MAX_ROWS = 60;
+const CAUTION = "#b87a00";
+const FAINT = "#d5dae2";
+
+const scenario = openPage();
+const view = {
+  state: { run: null, tick: 0, nodes: [], events: [] },
+  nodes: new Map(),
+  links: new Map(), // By "from to".
+  counts: new Map(), // Each link's recent counters, by the same key.
+  plotted: null, // An agent's name, or null, for each colour.
+  series: new Map(), // By name: rows of [tick, error, outputs...].
+  span: 300, // Samples in view.
+  paused: false,
+  figures: [],
+};
+
+const listOf = (value) => (Array.isArray(value) ? value : []);
+const colorOf = (name) => COLORS[view.plotted.indexOf(name)];
+const newestTick = (rows) => (rows.length > 0 ? rows[rows.length - 1][0] : "");
+
+function recentLoss(key, link) {
+  const now = performance.now();
+  const counts = (view.counts.get(key) || []).filter(({ at }) => now - at < LOSS_WINDOW_MS);
+  counts.push({ at: now, dropped: link.dropped, received: link.received });
+  view.counts.set(key, counts);
+  const dropped = link.dropped - counts[0].dropped;
+  return dropped > 0 ? dropped / (dropped + Math.max(link.received - counts[0].received, 0)) : 0;
+}
+
+// A link's health is what its receiver says, unless we know that the sender is gone.
+function takeLinks() {
+  view.links.clear();
+  for (const node of view.state.nodes) {
+    for (const link of listOf(node.links).filter((each) => each && view.nodes.has(each.from))) {
+      const key = `${link.from} ${node.name}`;
+      const loss = recentLoss(key, link);
+      const age = Number.isFinite(link.newest) ? Math.max(node.ticks - 1 - link.newest, 0) : null;
+      let health = loss > 0 ? "lossy" : link.received > 0 ? "healthy" : "waiting";
+      if (listOf(node.lost).includes(link.from)) health = "lost";
+      if (!node.answers) health = node.state === "finished" ? "finished" : "unknown";
+      view.links.set(key, { ...link, to: node.name, health, ...(node.answers && { loss, age }) });
+    }
+  }
+}
+
+function take(state) {
+  const fresh = state.run !== view.state.run;
+  view.state = state;
+  view.nodes = new Map(state.nodes.map((node) => [node.name, node]));
+  if (!view.plotted) {
+    const agents = state.nodes.slice(1).map((node) => node.name);
+    const count = agents.length <= COLORS.length ? agents.length : 4;
+    view.plotted = COLORS.map((_, i) => (i < count ? agents[i] : null));
+  }
+  // What came with a new run's first state was asked for by the old run's ticks.
+  if (fresh) view.series.clear();
+  for (const [name, rows] of fresh ? [] : Object.entries(state.series)) {
+    view.series.set(name, [...(view.series.get(name) || []), ...rows].slice(-scenario.kept));
+  }
+  takeLinks();
+}
+
+function togglePlot(name) {
+  const at = view.plotted.indexOf(name);
+  const free = view.plotted.indexOf(null);
+  if (at >= 0) view.plotted[at] = null;
+  else view.plotted[free >= 0 ? free : COLORS.length - 1] = name;
+  draw();
+}
+
+function ticksInView() {
+  const rows = [...view.series.values()].reduce((best, each) =>
+    (newestTick(each) >= newestTick(best) ? each : best), []).slice(-view.span);
+  if (rows.length === 0) return [0, view.span];
+  return [rows[0][0], Math.max(newestTick(rows), rows[0][0] + view.span - 1)];
+}
+
+// A line breaks where ticks were not seen.
+function lineOf(name, column, range) {
+  const [t, v] = [[], []];
+  for (const row of (view.series.get(name) || []).filter(([tick]) => tick >= range[0])) {
+    if (t.length > 0 && row[0] > t[t.length - 1] + 1) {
+      t.push(row[0] - 1);
+      v.push(null);
+    }
+    t.push(row[0]);
+    v.push(row[column]);
+  }
+  return name === "leader" ? { name: "reference", color: INK, dash: "4 4", width: 1.2, t, v }
+    : { name, color: colorOf(name), t, v };
+}
+
+function rollingChart(options, y, column, withReference) {
+  return chart(options, () => {
+    const range = ticksInView();
+    const names = [...view.plotted.filter(Boolean), ...(withReference ? ["leader"] : [])];
+    const lines = names.map((name) => lineOf(name, column, range));
+    return { x: { label: "tick", whole: true, tight: true }, y, range, lines };
+  });
+}
+
+function liveGraph() {
+  const nodeStyle = (name) => {
+    const { state, answers } = view.nodes.get(name) || {};
+    const color = name === "leader" ? INK : colorOf(name) || GREY;
+    const crossed = state === "lost" || state === "failed";
+    return { state, crossed, color: answers ? color : FAINT, marked: Boolean(colorOf(name)) };
+  };
+  const styles = {
+    lost: { color: ALARM, dash: "2 4" }, lossy: { color: CAUTION, dash: "7 3" }, healthy: {},
+  };
+  const edgeStyle = (from, to) =>
+    styles[(view.links.get(`${from} ${to}`) || {}).health] || { color: FAINT };
+  return graphFigure(scenario.graph,
+    "Dashed links are losing messages, and dotted ones are lost. A crossed node is lost or failed.",
+    nodeStyle, edgeStyle);
+}
+
+// The figures are made once, and again when the number of outputs becomes known.
+function placeFigures() {
+  const firstRows = [...view.series.values()].map((rows) => rows[0] || []);
+  const outputs = Math.max(1, ...firstRows.map((row) => row.length - 2));
+  if (view.figures.length === outputs + 2) return;
+  const [graph = liveGraph()] = view.figures;
+  view.figures = [
+    graph,
+    rollingChart({ id: "tracking-error", title: "Tracking error",
+      caption: "Against the leader’s own reference." },
+    { label: "‖y − y_{d} − offset‖_{∞}", log: true, include: [1] }, 1, false),
+    ...Array.from({ length: outputs }, (_, k) => rollingChart({
+      id: `output-${k + 1}`, wide: outputs % 2 === 1 && k === outputs - 1,
+      title: outputs === 1 ? "Output and reference" : `Output ${k + 1} and its reference`,
+    }, { label: outputs === 1 ? "output y" : `output y_{${k + 1}}` }, 2 + k, true)),
+  ];
+  byId("figures").replaceChildren(...view.figures);
+}
+
+function headline() {
+  const { nodes, tick } = view.state;
+  const agents = nodes.slice(1);
+  const those = (state) => nodes.filter((node) => node.state === state).map((node) => node.name);
+  const naming = (label) => {
+    const names = those(label.toLowerCase());
+    return names.length > 0 && ` ${label}: ${listNames(names)}.`;
+  };
+  const down = those("lost").length + those("failed").length > 0;
+  const answering = nodes.some((node) => node.answers);
+  const tracking = those("tracking").length;
+  let words = `${formatCount(tracking)} of ${plural(agents.length, "agent")} tracking.`;
+  if (!answering) words = those("finished").length > 0 ? "The run has ended." : "No node answers.";
+  const errors = agents.filter((node) => node.answers && node.error !== null);
+  const links = [...view.links.values()];
+  const healthy = links.filter((link) => link.health === "healthy");
+  const tone = down ? "bad" : tracking === agents.length ? "good" : "";
+  return [
+    html("div", { id: "verdict", class: `verdict ${tone}` },
+      html("p", {}, html("b", {}, words), ["Lost", "Failed", "Not seen"].map(naming))),
+    facts([
+      ["Tick", formatCount(tick) + (scenario.ticks ? ` of ${formatCount(scenario.ticks)}` : "")],
+      ["Largest error", formatError(Math.max(...errors.map((node) => node.error)))],
+      ["Healthy links", `${healthy.length} of ${links.length}`],
+      ["Mode", scenario.realtime ? `realtime, ${formatNumber(scenario.period_ms)} ms` : "lockstep"],
+    ]),
+  ];
+}
+
+// Of more rows than fit, those that need attention come first.
+function mostUrgent(rows, isWell) {
+  if (rows.length <= MAX_ROWS) return rows;
+  return [...rows.filter((row) => !isWell(row)), ...rows.filter(isWell)].slice(0, MAX_ROWS);
+}
+
+function tables() {
+  const { nodes, events } = view.state;
+  // A press, not a click: the table may be drawn again before the button is let go.
+  const name = (node) => (node.name === "leader" ? [swatch(INK), node.name]
+    : html("span", { class: "choice", title: "Plot it, or stop plotting it",
+      pointerdown: () => togglePlot(node.name) },
+    swatch(colorOf(node.name) || FAINT), node.name));
+  const links = [...view.links.values()];
+  const part = (rows) => rows.length > MAX_ROWS &&
+    `${MAX_ROWS} of ${formatCount(rows.length)}, with those in trouble first.`;
+  const percent = (share) => (Number.isFinite(share) ? `${Math.round(100 * share)}%` : "–");
+  return [
+    section("nodes", "Nodes", part(nodes), table([
+      { title: "Node", cell: name },
+      { title: "Phase", cell: (node) => badge(node.state) },
+      { title: "Error", numeric: true, cell: (node) => formatError(node.answers && node.error) },
+      counter("Tick", "ticks"), counter("Samples", "samples"), counter("Learned at", "learned_at"),
+      scenario.realtime && counter("Late ticks", "missed_deadlines"),
+      scenario.realtime && counter("Restarts", "restarts"),
+      nodes.some((node) => node.message) &&
+        { title: "Message", wide: true, cell: (node) => node.message },
+    ], mostUrgent(nodes, (node) => node.state === "tracking"), MAX_ROWS)),
+    links.length > 0 && section("links", "Links", part(links), table([
+      { title: "Link", cell: (link) => `${link.from} → ${link.to}` },
+      { title: "Health", cell: (link) => badge(link.health) },
+      { title: "Recent loss", numeric: true, cell: (link) => percent(link.loss) },
+      counter("Age", "age", "Ticks since the newest message was sent"),
+      counter("Received", "received"), counter("Dropped", "dropped"),
+      counter("Rejected", "rejected"),
+    ], mostUrgent(links, (link) => link.health === "healthy"), MAX_ROWS)),
+    events.length > 0 && section("events", "Latest events", null,
+      eventsTable([...events].sort((a, b) => a.tick - b.tick).slice(-MAX_EVENTS).reverse())),
+  ].filter(Boolean);
+}
+
+function draw() {
+  const scrolled = [...document.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
+  byId("headline").replaceChildren(...headline());
+  byId("tables").replaceChildren(...tables());
+  document.querySelectorAll(".scroll").forEach((each, i) => (each.scrollLeft = scrolled[i] || 0));
+  placeFigures();
+  view.figures.forEach((element) => element.redraw());
+}
+
+async function fetchState() {
+  const wanted = ["leader", ...(view.plotted || []).filter(Boolean)]
+    .map((name) => `${name}:${newestTick(view.series.get(name) || [])}`);
+  try {
+    return await (await fetch(`state?plot=${wanted.join(",")}`)).json();
+  } catch (problem) {
+    return null;
+  }
+}
+
+async function refresh() {
+  const state = await fetchState();
+  setTimeout(refresh, state ? REFRESH_MS : 2000);
+  document.body.classList.toggle("stale", !state);
+  if (!state) {
+    byId("headline").replaceChildren(html("div", { id: "verdict", class: "verdict" }, html("p", {},
+      html("b", {}, "cotrack has stopped serving this page. "), "Below is the last that it saw.")));
+    return;
+  }
+  take(state);
+  if (!view.paused) draw();
+}
+
+function controls() {
+  const span = (label, samples) => html("button", { click: () => {
+    view.span = samples;
+    draw();
+  } }, label);
+  const pause = (event) => {
+    view.paused = !view.paused;
+    event.target.textContent = view.paused ? "Resume" : "Pause";
+  };
+  return html("div", { class: "ranges" }, html("button", { click: pause }, "Pause"),
+    span("Short window", view.span), span("Long window", scenario.kept));
+}
+
+byId("content").append(html("div", { id: "headline" }),
+  html("section", {}, controls(), html("div", { id: "figures", class: "grid" })),
+  html("div", { id: "tables" }));
+refresh();

@@ -1,0 +1,29 @@
+/* The recent outputs of every node, for the rolling plots. A node's status holds only its last few
+ * ticks, so the samples of a fast run have gaps. */
+#ifndef CT_LIVE_SAMPLES_H
+#define CT_LIVE_SAMPLES_H
+
+#include "scenario.h"
+
+#include <jansson.h>
+
+enum { CT_LIVE_SAMPLES = 1500, CT_LIVE_OUTPUTS = 4 };
+
+typedef struct ct_live_samples ct_live_samples_t;
+
+/* Borrows the scenario. NULL when memory runs out. */
+ct_live_samples_t *ct_live_samples_new(const ct_scenario_t *scenario);
+void ct_live_samples_destroy(ct_live_samples_t **self);
+
+/* Takes the new ticks in a node's status. An agent's error is against the leader's own reference:
+ * as the leader reported it, or else replayed, if the scenario has its values. With
+ * `leader_answers`, ticks that the leader has yet to report are left for the next status. */
+void ct_live_samples_take(ct_live_samples_t *self, int node, const json_t *status,
+                          bool leader_answers);
+
+/* An agent's latest tracking error, or NaN. */
+double ct_live_samples_error(const ct_live_samples_t *self, int node);
+/* A node's samples after `tick`, each as [tick, error, outputs...]. */
+json_t *ct_live_samples_after(const ct_live_samples_t *self, int node, int64_t tick);
+
+#endif
