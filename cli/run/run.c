@@ -1,11 +1,16 @@
 /* cotrack run */
 #include "folder.h"
 #include "launcher.h"
+#include "live_server.h"
+#include "log.h"
 #include "plant_commands.h"
 #include "results.h"
 #include "scenario_option.h"
 #include "signals.h"
+#include "spawn_node.h"
 
+#include <signal.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *placement,
@@ -26,6 +31,26 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
     return status == CT_OK ? gathered : status;
 }
 
+/* The page has a process of its own, so nothing that happens to it can touch the run. */
+static ct_status_t start_watcher(const ct_arguments_t *arguments, const ct_placement_t *placement,
+                                 pid_t *watcher, ct_error_t *error)
+{
+    if (!ct_option_given(arguments, "watch"))
+        return ct_option_given(arguments, "port")
+                   ? CT_FAIL(error, CT_ERR_INPUT, "--port is the live page's, and needs --watch")
+                   : CT_OK;
+    int64_t port = CT_LIVE_PORT;
+    int listener;
+    CT_TRY(ct_option_integer(arguments, "port", 0, 65535, &port, error));
+    CT_TRY(ct_live_listen("127.0.0.1", (int)port, &listener, error));
+    if (placement->scenario.mode == CT_MODE_LOCKSTEP)
+        ct_log("a lockstep run goes as fast as it can; to follow one by eye, add --set "
+               "network.mode=realtime");
+    ct_status_t status = ct_spawn_watcher(placement, listener, watcher, error);
+    close(listener);
+    return status;
+}
+
 static int run(const ct_arguments_t *arguments)
 {
     const char *folder = ct_option_value(arguments, "out", CT_DEFAULT_OUT);
@@ -33,17 +58,22 @@ static int run(const ct_arguments_t *arguments)
     ct_scenario_t *scenario = NULL;
     ct_placement_t placement = {0};
     int lock = -1;
+    pid_t watcher = 0;
     bool ok = false;
     ct_status_t status = ct_operand_scenario(arguments, "all", &scenario, &error);
     ct_signals_catch();
     if (status == CT_OK)
         status = ct_place_locally(scenario, &placement, &error);
     if (status == CT_OK)
+        status = start_watcher(arguments, &placement, &watcher, &error);
+    if (status == CT_OK)
         status = ct_folder_claim(folder, scenario, &lock, &error);
     if (status == CT_OK) {
         status = launch(scenario, &placement, folder, &ok, &error);
         close(lock);
     }
+    if (watcher && kill(watcher, SIGKILL) == 0) /* It has nothing to save, and may be stalled. */
+        waitpid(watcher, NULL, 0);
     ct_placement_release(&placement);
     ct_scenario_destroy(&scenario);
     return ct_run_exit_status(status, ok, &error);
@@ -55,6 +85,13 @@ const ct_command_t ct_run_command = {
     .summary = "Run one process per node on this machine, linked by ZeroMQ",
     .details = "The nodes get free loopback ports, whatever addresses the scenario gives.\n"
                "Ctrl-C stops the run, and keeps its results so far.\n",
-    .options = (const ct_option_t[]){CT_OPTION_OUT, CT_OPTION_SET, {0}},
+    .options =
+        (const ct_option_t[]){
+            CT_OPTION_OUT,
+            CT_OPTION_SET,
+            {"watch", NULL, "serve a live page on loopback while the run lasts"},
+            CT_OPTION_PORT,
+            {0},
+        },
     .run = run,
 };

@@ -11,6 +11,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+enum { MAX_WORDS = 12 };
+
 typedef struct {
     int view, key, link; /* The key is -1 on plain links. */
 } handover_t;
@@ -33,8 +35,9 @@ static ct_status_t find_program(const char *name, ct_path_t *out, ct_error_t *er
 static ct_status_t prepare(const ct_placement_t *placement, int node, handover_t *files,
                            ct_error_t *error)
 {
+    int owner = node == CT_EVERY_NODE ? placement->scenario.node_count : node;
     if (placement->keys && ((files->key = memfd_create("key", MFD_CLOEXEC)) < 0 ||
-                            !ct_key_pair_print(&placement->keys[node], files->key)))
+                            !ct_key_pair_print(&placement->keys[owner], files->key)))
         return CT_FAIL(error, CT_ERR_IO, "cannot hand a node its key: %s", strerror(errno));
     files->view = memfd_create("scenario", MFD_CLOEXEC);
     FILE *file = files->view < 0 ? NULL : fdopen(dup(files->view), "w");
@@ -59,22 +62,8 @@ static _Noreturn void become(const char *const *argv, handover_t files, pid_t pa
     _exit(CT_EXIT_FAILED);
 }
 
-static ct_status_t start(const char *program, const char *name, const char *folder,
-                         handover_t files, pid_t *out, ct_error_t *error)
+static ct_status_t start(const char *const *argv, handover_t files, pid_t *out, ct_error_t *error)
 {
-    char link[16], key[32];
-    snprintf(link, sizeof link, "%d", files.link);
-    snprintf(key, sizeof key, "/proc/self/fd/%d", files.key);
-    const char *argv[11] = {program, "-", "--out", folder, "--launcher", link};
-    int count = 6;
-    if (name) {
-        argv[count++] = "--name";
-        argv[count++] = name;
-    }
-    if (files.key >= 0) {
-        argv[count++] = "--key";
-        argv[count++] = key;
-    }
     sigset_t all, mask;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &mask);
@@ -89,19 +78,51 @@ static ct_status_t start(const char *program, const char *name, const char *fold
     return CT_OK;
 }
 
-ct_status_t ct_spawn_node(const ct_placement_t *placement, int node, const char *folder, int link,
-                          pid_t *out, ct_error_t *error)
+/* `argv` has the program's name first. The program reads the view of
+ * `reader` from standard input, and finds `link` after `link_option`. */
+static ct_status_t spawn(const ct_placement_t *placement, int reader, const char *const *argv,
+                         const char *link_option, int link, pid_t *out, ct_error_t *error)
 {
     ct_path_t program;
-    CT_TRY(find_program(node == CT_LEADER ? "cotrack-leader" : "cotrack-agent", &program, error));
+    CT_TRY(find_program(argv[0], &program, error));
     handover_t files = {.view = -1, .key = -1, .link = link};
-    const char *name = node == CT_LEADER ? NULL : placement->scenario.nodes[node].name;
-    ct_status_t status = prepare(placement, node, &files, error);
+    ct_status_t status = prepare(placement, reader, &files, error);
+
+    char link_text[16], key[32];
+    snprintf(link_text, sizeof link_text, "%d", link);
+    snprintf(key, sizeof key, "/proc/self/fd/%d", files.key);
+    const char *words[MAX_WORDS] = {program.text};
+    int count = 1;
+    for (; argv[count]; count++)
+        words[count] = argv[count];
+    words[count++] = link_option;
+    words[count++] = link_text;
+    if (files.key >= 0) {
+        words[count++] = "--key";
+        words[count++] = key;
+    }
     if (status == CT_OK)
-        status = start(program.text, name, folder, files, out, error);
+        status = start(words, files, out, error);
     if (files.view >= 0)
         close(files.view);
     if (files.key >= 0)
         close(files.key);
     return status;
+}
+
+ct_status_t ct_spawn_node(const ct_placement_t *placement, int node, const char *folder, int link,
+                          pid_t *out, ct_error_t *error)
+{
+    const char *name = placement->scenario.nodes[node].name;
+    const char *leader[] = {"cotrack-leader", "-", "--out", folder, NULL};
+    const char *agent[] = {"cotrack-agent", "-", "--out", folder, "--name", name, NULL};
+    return spawn(placement, node, node == CT_LEADER ? leader : agent, "--launcher", link, out,
+                 error);
+}
+
+ct_status_t ct_spawn_watcher(const ct_placement_t *placement, int listener, pid_t *out,
+                             ct_error_t *error)
+{
+    const char *argv[] = {"cotrack", "watch", "-", NULL};
+    return spawn(placement, CT_EVERY_NODE, argv, "--listener", listener, out, error);
 }
