@@ -1,0 +1,107 @@
+"""The live page, over real nodes on loopback."""
+import json
+import math
+import os
+import re
+import signal
+import socket
+import subprocess
+import unittest
+
+from browser import BIN, MARKUP, PAPER, PageTest, Plot
+
+ENDLESS = ("--set", "network.mode=realtime", "--set", "ticks=1000000000")
+NODES = ("leader", "a1", "a2", "a3", "a4")
+
+
+class LivePage(PageTest):
+    def start(self, program, *arguments):
+        log = self.folder / f"{self._testMethodName}-{len(self.started)}.log"
+        with open(log, "w") as file:
+            process = subprocess.Popen([BIN / program, *map(str, arguments)], cwd=self.folder,
+                                       stdout=file, stderr=file)
+        process.log = log
+        self.started.append(process)
+        return process
+
+    def setUp(self):
+        super().setUp()
+        self.started = []
+        self.addCleanup(self.stop_all)
+
+    def stop_all(self):
+        self.driver.get("about:blank")
+        for process in self.started:
+            process.terminate()
+        for process in self.started:
+            process.wait(60)
+
+    def open_page_of(self, process, width=1200):
+        self.open(self.wait_until(lambda: re.search(r"http://\S+", process.log.read_text()),
+                                  "the page's address")[0], width)
+
+    def addresses(self):
+        """A bound socket that never listens keeps its port for a node."""
+        sets = []
+        for node in NODES:
+            reservation = socket.socket()
+            self.addCleanup(reservation.close)
+            reservation.bind(("127.0.0.1", 0))
+            reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            key = "leader" if node == "leader" else f"agents.{node}"
+            sets += ["--set", f"{key}.address=127.0.0.1:{reservation.getsockname()[1]}"]
+        return sets
+
+    def wait_for_row(self, section, **cells):
+        self.wait_until(lambda: any(cells.items() <= row.items() for row in self.rows(section)),
+                        f"{cells} in {section}")
+
+    def test_a_killed_agent_is_shown_as_lost_and_then_as_back(self):
+        scenario = (PAPER, *ENDLESS, *self.addresses())
+        self.open_page_of(self.start("cotrack", "watch", *scenario, "--port", 0))
+        self.wait_for_row("nodes", Node="a1", Phase="not seen")
+
+        def start_agent(name):
+            return self.start("cotrack-agent", *scenario, "--name", name)
+
+        self.start("cotrack-leader", *scenario)
+        agents = {name: start_agent(name) for name in NODES[1:]}
+        self.wait_until(lambda: "4 of 4 agents tracking." in self.texts("#verdict"), "tracking")
+
+        os.kill(agents["a1"].pid, signal.SIGKILL)
+        agents["a1"].wait()
+        self.wait_for_row("nodes", Node="a1", Phase="lost")
+        self.wait_for_row("events", Node="a1", Event="lost")
+        self.wait_for_row("links", Link="a1 → a3", Health="lost")
+        self.wait_for_row("nodes", Node="a3", Phase="tracking")
+        self.assertIn("a1: lost", self.texts("#graph title"))
+
+        start_agent("a1")
+        self.wait_for_row("nodes", Node="a1", Phase="tracking", Restarts="1")
+        self.wait_for_row("events", Node="a1", Event="back")
+        self.wait_for_row("links", Link="a1 → a3", Health="healthy")
+
+    def test_run_watch_plots_the_outputs_and_shows_a_lossy_link(self):
+        self.open_page_of(self.start(
+            "cotrack", "run", PAPER, *ENDLESS, "--watch", "--port", 0, "--out", "watched",
+            "--set", f"title={json.dumps(MARKUP)}", "--set", "network.security=curve",
+            "--set", "faults=[{link: a2 -> a4, loss: 0.3, from: 50}]"), width=360)
+        self.wait_for_row("links", Link="a2 → a4", Health="lossy")
+        self.wait_for_row("links", Link="a1 → a3", Health="healthy")
+        # By the time tick 150 has rolled off the plot, every agent is on the reference.
+        self.wait_until(lambda: int(self.texts("#output-1 .x-ticks text")[0]) > 250, "the window")
+        self.driver.find_element("xpath", "//button[.='Pause']").click()
+        plot = Plot(self.driver, "output-1")
+        for name in ("reference", *NODES[1:]):
+            points = plot.lines[name][0]
+            self.assertGreater(len(points), 20)
+            self.assert_plotted(plot, points, [
+                (t, math.cos(0.3 * t) + math.sin(0.3 * t)) for t in (round(x) for x, _ in points)])
+        errors = Plot(self.driver, "tracking-error", log=True).lines["a4"][0]
+        self.assertLess(max(exponent for _, exponent in errors), -8)
+        self.assert_markup_is_text()
+        self.assert_fits_the_window()
+
+
+if __name__ == "__main__":
+    unittest.main()
