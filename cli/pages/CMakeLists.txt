@@ -10,4 +10,4 @@ foreach(name live report sweep)
 endforeach()
 
 cotrack_module(ct_pages SOURCES page.c page_graph.c ${embedded}
-  PUBLIC ct_json ct_scenario PRIVATE ct_program)
+  PUBLIC ct_json ct_scenario PRIVATE ct_program ct_records)
