@@ -1,0 +1,115 @@
+#include "../results/made_run.h"
+#include "board.h"
+
+enum { PATIENCE = 3, A1 = 1 };
+#define RUNNING "'status': 'running', 'phase': 'tracking'"
+#define BLIND "leader: {states: 2}\nagents: {a1: {hears: [leader]}}\n"
+
+static ct_scenario_t *scenario;
+static ct_board_t *board;
+
+static void watch(const char *text)
+{
+    scenario = scenario_of(text);
+    board = ct_board_new(scenario, PATIENCE);
+}
+
+static void release(void)
+{
+    ct_board_destroy(&board);
+    ct_scenario_destroy(&scenario);
+}
+
+TestSuite(board, .fini = release);
+
+/* NULL: no answer in this round. */
+static void hear(int node, const char *members)
+{
+    json_t *answer = members ? node_of(scenario->nodes[node].name, members) : NULL;
+    ct_board_take(board, node, &answer, "");
+}
+
+static void fall_silent(int node, int rounds)
+{
+    for (int i = 0; i < rounds; i++)
+        hear(node, NULL);
+}
+
+/* As JSON with ' for ". */
+static const char *state(const char *wanted)
+{
+    json_t *json = ct_board_state(board, wanted);
+    char *text = CT_ARENA_NEW(scratch_arena(), char, 1 << 16);
+    cr_assert_lt(json_dumpb(json, text, 1 << 16, JSON_COMPACT), 1 << 16);
+    json_decref(json);
+    for (char *quote = text; (quote = strchr(quote, '"'));)
+        *quote = '\'';
+    return text;
+}
+
+Test(board, a_node_is_lost_after_its_rounds_of_silence_and_then_back)
+{
+    watch(BLIND);
+    fall_silent(A1, 2 * PATIENCE);
+    ASSERT_CONTAINS(state(""), "'a1','state':'not seen'");
+    hear(A1, RUNNING);
+    fall_silent(A1, PATIENCE - 1);
+    ASSERT_CONTAINS(state(""), "'a1','state':'tracking'");
+    fall_silent(A1, PATIENCE);
+    ASSERT_CONTAINS(state(""), "'a1','state':'lost'");
+    hear(A1, RUNNING);
+    ASSERT_CONTAINS(state(""), "'a1','state':'tracking'");
+    ASSERT_CONTAINS(state(""), "'kind':'lost','text':'has stopped answering this page'},"
+                               "{'tick':100,'node':'a1','kind':'back'");
+}
+
+Test(board, a_node_that_falls_silent_at_the_last_tick_has_finished)
+{
+    watch("ticks: 100\n" BLIND);
+    hear(A1, RUNNING ", 'ticks': 91");
+    hear(A1, RUNNING ", 'ticks': 96");
+    fall_silent(A1, PATIENCE);
+    ASSERT_CONTAINS(state(""), "'a1','state':'finished'");
+    ASSERT_CONTAINS(state(""), "'events':[]");
+}
+
+Test(board, an_agents_error_waits_for_the_leaders_own_reference)
+{
+    watch(BLIND);
+    const char *agent = RUNNING ", 'offset': [1], 'last': {'tick': 99, 'values': [[100.5], [7]]}";
+    hear(CT_LEADER, RUNNING);
+    hear(A1, agent);
+    ASSERT_CONTAINS(state("a1:"), "'series':{'a1':[[99,0.5,100.5]]}");
+    hear(CT_LEADER, RUNNING ", 'last': {'tick': 100, 'values': [[4]]}");
+    hear(A1, agent);
+    ASSERT_CONTAINS(state("nobody:3,a1:99,leader:99"),
+                    "'series':{'a1':[[100,2.0,7.0]],'leader':[[100,null,4.0]]}");
+}
+
+Test(board, replays_a_leader_that_does_not_answer)
+{
+    watch(RAMP_LEADER TWO_AGENTS);
+    hear(A1, RUNNING ", 'last': {'tick': 50000, 'values': [[50000], [50003]]}");
+    ASSERT_CONTAINS(state("a1"), "[[50000,0.0,50000.0],[50001,2.0,50003.0]]");
+}
+
+Test(board, starts_afresh_with_the_next_run)
+{
+    watch(BLIND);
+    hear(A1, RUNNING);
+    fall_silent(A1, PATIENCE);
+    hear(CT_LEADER, RUNNING ", 'run': 'cd', 'ticks': 2, 'last': {'tick': 1, 'values': [[5]]}");
+    ASSERT_CONTAINS(state(""), "{'run':'cd','tick':2,");
+    ASSERT_CONTAINS(state(""), "'a1','state':'not seen'");
+    ASSERT_CONTAINS(state("a1:,leader:"), "'events':[],'series':{'a1':[],'leader':[[1,null,5.0]]}");
+}
+
+Test(board, takes_nothing_from_a_malformed_answer)
+{
+    watch(RAMP_LEADER TWO_AGENTS);
+    hear(A1,
+         "'ticks': 9223372036854775807, 'last': {'tick': 9223372036854775807, 'values': [[1]]}");
+    hear(A1, "'ticks': -5, 'last': {'tick': -1, 'values': [[1]]}, 'events': [3], 'status': 4");
+    hear(A1, "'last': {'tick': 4000000000000000000, 'values': [[1, 2], 'x', []]}, 'links': 7");
+    ASSERT_CONTAINS(state("a1:"), "'series':{'a1':[]}");
+}
