@@ -362,7 +362,8 @@ void ct_controller_conclude(ct_controller_t *self)
                      ct_phase_name(self->phase), (long long)self->samples,
                      (long long)ct_learner_sample_cap(self->learner));
         fail_with_history(self, &cause);
-    } else if (self->phase == CT_PHASE_TRACKING && !self->store.gains.T.data) {
+    } else if (self->phase == CT_PHASE_TRACKING &&
+               (self->unsolvable || !self->store.gains.T.data)) {
         ct_controller_fail(self, self->setback.text[0] ? self->setback.text
                                                        : "the run ended before T was solved for");
     } else if (self->phase == CT_PHASE_TRACKING && self->clipped_at >= 0 &&

@@ -61,7 +61,7 @@ static ct_verdict_t decide(const ct_schedule_t *self, const ct_gains_t *gains, c
         return samples >= self->cap || is_hopeless(self, now) ? CT_VERDICT_FAIL : CT_VERDICT_WAIT;
     if (is_final(self, gains, now))
         return CT_VERDICT_TRACK;
-    bool usable = gains->diagnostics.gain_error < USABLE_ERROR;
+    bool usable = now.visited_error < USABLE_ERROR;
     return usable || self->closed || now.initial_rho > 1 ? CT_VERDICT_REFINE : CT_VERDICT_WAIT;
 }
 

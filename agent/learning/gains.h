@@ -21,7 +21,7 @@ typedef struct {
     double condition;  /* Of those samples, scaled, on the directions they span. */
     double residual;   /* The largest share of a state that no linear plant explains. */
     double rho;        /* rho(A - BK), as the data gives it. */
-    double gain_error; /* An estimate of |K - K*| / max(|K|, 1e-3), on the directions visited. */
+    double gain_error; /* An estimate of |K - K*| / max(|K|, 1e-3); 1 or more short of rank. */
     bool instruments;  /* Noise was met with instrumental variables. */
 } ct_diagnostics_t;
 

@@ -11,10 +11,13 @@
 
 #include <math.h>
 
-enum { POWER_STEPS = 50, MAX_STEPS = 2000000 };
+enum { POWER_STEPS = 50, STRETCH = 2000 };
 
-/* On a large plant the steps are bounded by this many operations instead. */
-static const double BUDGET = 2e9;
+/* The steps must shrink by this factor over each stretch, which also bounds their number. */
+static const double LEAST_PROGRESS = 0.5;
+/* Steps can be short only because the iteration crawls. An error this many times the tolerance, and
+ * above the promised accuracy, shows that. */
+static const double CRAWLING = 1e3;
 static const double RANK_TOLERANCE = 1e-13;
 
 typedef struct {
@@ -79,25 +82,31 @@ static ct_status_t descend(const system_t *self, ct_mat_t Y, ct_mat_t Y1,
     ct_mat_t chi = ct_work_zeros(&work, self->N.cols + Y.rows, Y.cols);
     ct_mat_t slope = ct_work_mat(&work, chi.rows, chi.cols), room = descent->errors;
     ct_mat_t estimate = ct_mat_rows(chi, self->N.cols, Y.rows);
-    int64_t most = (int64_t)fmin(BUDGET / (10.0 * Y.rows * Y.rows * Y.cols + 2000), MAX_STEPS);
     int64_t stride = 1;
     int count = 0;
-    double change = 1;
+    double change = INFINITY, change_before = INFINITY;
     for (int64_t step = 0;; step++) {
-        bool settled = step > 0 && change <= options->regulator_tolerance;
-        bool last = settled || step == most || !(change < 1e100);
+        bool last = step > 0 && (change <= options->regulator_tolerance || !(change < 1e100));
+        if (step > 0 && step % STRETCH == 0) {
+            last |= change > LEAST_PROGRESS * change_before;
+            change_before = change;
+        }
         if (last || step % stride == 0)
             record(room, &count, &stride, step, fmin(ct_mat_distance(estimate, Y), 1e100));
-        if (settled)
-            ct_mat_copy(Y, estimate);
         if (last) {
             *descent = (ct_descent_t){.steps = step, .errors = ct_mat_cols(room, 0, count)};
-            return settled ? CT_OK : CT_ERR_NUMERIC;
+            break;
         }
         gradient(self, slope, chi, Y1, work);
         ct_mat_add_scaled(chi, -kappa, slope);
         change = kappa * ct_mat_norm(slope);
     }
+    double allowed =
+        fmax(CT_REGULATOR_ACCURACY * ct_mat_norm(Y), CRAWLING * options->regulator_tolerance);
+    if (!(ct_mat_distance(estimate, Y) <= allowed))
+        return CT_ERR_NUMERIC;
+    ct_mat_copy(Y, estimate);
+    return CT_OK;
 }
 
 ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,

@@ -227,15 +227,17 @@ static ct_cause_t raise_discount(loop_t *self, ct_work_t work)
     return CT_CAUSE_NONE;
 }
 
-/* |A - B| / |A|, with each state or input at its size in the samples. */
-static double relative_change(const loop_t *self, ct_mat_t A, ct_mat_t B, ct_work_t work)
+/* |A - B| / |A| for two gains or two costs, with each state and input at its size in the samples.
+ */
+static double relative_change(const loop_t *self, ct_mat_t A, ct_mat_t B, bool gains,
+                              ct_work_t work)
 {
     const double *scale = self->problem->estimate->scale;
     ct_mat_t both[] = {ct_work_copy(&work, A), ct_work_copy(&work, B)};
     ct_mat_add_scaled(both[1], -1, A);
     for (int k = 0; k < 2; k++) {
         ct_mat_scale_cols(both[k], scale);
-        if (A.data == self->now.K.data)
+        if (gains)
             ct_mat_divide_rows(both[k], scale + A.cols);
         else
             ct_mat_scale_rows(both[k], scale);
@@ -244,18 +246,17 @@ static double relative_change(const loop_t *self, ct_mat_t A, ct_mat_t B, ct_wor
     return change == 0 ? 0 : change / ct_mat_norm(both[0]);
 }
 
-static bool has_converged(loop_t *self, ct_mat_t K_before, double rho_before, ct_work_t work)
+static bool has_converged(loop_t *self, double rho_before, ct_work_t work)
 {
-    double tolerance = self->problem->options->tolerance, change_before = self->change;
-    if (self->store->gains.improving_iterations++ > 0)
-        self->change = relative_change(self, value(self), self->before, work);
+    double change_before = self->change;
+    if (self->store->gains.improving_iterations > 1)
+        self->change = relative_change(self, value(self), self->before, false, work);
     ct_mat_copy(self->before, value(self));
     /* A mode that costs next to nothing can still be creeping toward the unit circle. */
     if (1 - self->now.rho < 0.9 * (1 - rho_before) && 1 - self->now.rho < 1e-2)
         return false;
-    return self->change <= tolerance ||
-           (self->change >= change_before && self->change < ROUNDING_CHANGE) ||
-           relative_change(self, self->now.K, K_before, work) <= fmin(tolerance, SETTLED_GAIN);
+    return self->change <= self->problem->options->tolerance ||
+           (self->change >= change_before && self->change < ROUNDING_CHANGE);
 }
 
 static ct_cause_t run(loop_t *self, ct_work_t work)
@@ -270,19 +271,23 @@ static ct_cause_t run(loop_t *self, ct_work_t work)
         ct_mat_copy(K_before, now->K);
         if (ct_improve(now->K, now->H, work) != CT_OK)
             return CT_CAUSE_PRECISION;
-        now->rho = radius(self, work);
+        bool settled = now->gamma == 1 && now->rho < 1 - NARROW_GAP &&
+                       relative_change(self, now->K, K_before, true, work) <=
+                           fmin(self->problem->options->tolerance, SETTLED_GAIN);
+        now->rho = settled ? now->rho : radius(self, work);
         self->course->change = ct_mat_distance(now->K, K_before);
 
         if (now->gamma < 1) {
             ct_cause_t cause = raise_discount(self, work);
             if (cause != CT_CAUSE_NONE)
                 return cause;
-        } else if (!(now->rho < 1 - NO_GAP)) {
-            return CT_CAUSE_PRECISION;
-        } else if (has_converged(self, K_before, rho_before, work) ||
-                   self->store->gains.improving_iterations == MAX_IMPROVEMENTS) {
-            return CT_CAUSE_NONE;
+            continue;
         }
+        if (!(now->rho < 1 - NO_GAP))
+            return CT_CAUSE_PRECISION;
+        if (++self->store->gains.improving_iterations == MAX_IMPROVEMENTS || settled ||
+            has_converged(self, rho_before, work))
+            return CT_CAUSE_NONE;
     }
 }
 

@@ -18,8 +18,6 @@ enum {
 
 /* Samples better conditioned than this leave no excuse for a failure. */
 static const double WELL_CONDITIONED = 1e8;
-/* The promise for X and U. */
-static const double REGULATOR_ACCURACY = 1e-6;
 
 struct ct_learner {
     int n, m, p, q;
@@ -225,7 +223,12 @@ static ct_cause_t find_gain(ct_learner_t *self, const ct_problem_t *problem, ct_
     store->gains.P = store->room.P;
     if (!ct_gain_store_accepts(store, &store->gains))
         return CT_CAUSE_PRECISION;
-    return ct_trust_assess(problem, &course, store, work);
+    ct_cause_t cause = ct_trust_assess(problem, &course, store, work);
+    /* On a direction that was never visited, K may be anything. */
+    double *error = &store->gains.diagnostics.gain_error;
+    self->findings.visited_error = *error;
+    *error = estimate->rank < fit.AB.cols ? fmax(*error, 1) : *error;
+    return cause;
 }
 
 static ct_status_t learn(ct_learner_t *self, const ct_samples_t *samples, ct_error_t *error)
@@ -335,7 +338,7 @@ static void descend(const ct_learner_t *self, const ct_regulator_t *equations, c
                      "the gradient iteration for X and U had not settled after %lld steps, so they "
                      "were solved for directly; try `regulator: direct`",
                      (long long)descent->steps);
-    else if (error > REGULATOR_ACCURACY * size)
+    else if (error > CT_REGULATOR_ACCURACY * size)
         ct_error_set(doubt,
                      "doubtful feedforward: the gradient iteration stopped with a relative error "
                      "of %.1e in X and U; try a smaller `regulator_tolerance`, or `regulator: "
@@ -362,7 +365,7 @@ ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_e
 
     ct_error_t doubt = {""};
     uncertainty = fmax(uncertainty, offset_uncertainty);
-    if (uncertainty > fmax(REGULATOR_ACCURACY, 10 * held->diagnostics.gain_error))
+    if (uncertainty > fmax(CT_REGULATOR_ACCURACY, 10 * held->diagnostics.gain_error))
         ct_error_set(&doubt,
                      "doubtful feedforward: X and U have a relative error of about %.1e; the "
                      "plant may have a zero near one of the leader's modes",

@@ -38,10 +38,11 @@ typedef enum {
 /* What a learning found, failed or not, for a caller that decides whether to explore further. */
 typedef struct {
     ct_cause_t cause;
-    double modulus;     /* Of the mode at fault. */
-    bool conclusive;    /* The samples are exact, of full rank and well conditioned. */
-    int missing_rank;   /* At least this many more samples are needed for full rank. */
-    double initial_rho; /* rho(A - B K0), or 0 if the learning did not get that far. */
+    double modulus;       /* Of the mode at fault. */
+    bool conclusive;      /* The samples are exact, of full rank and well conditioned. */
+    int missing_rank;     /* At least this many more samples are needed for full rank. */
+    double visited_error; /* The estimate of K's error, on the directions visited alone. */
+    double initial_rho;   /* rho(A - B K0), or 0 if the learning did not get that far. */
 } ct_findings_t;
 
 /* Copies what it needs. Without a leader, p and q are 0; a missing S is 0. The options for

@@ -6,6 +6,9 @@
 #include "options.h"
 #include "workspace.h"
 
+/* The relative error of X and U beyond which the user is told. */
+#define CT_REGULATOR_ACCURACY 1e-6
+
 typedef struct {
     ct_fit_t fit;
     ct_mat_t CS, E, F;
@@ -20,7 +23,7 @@ ct_status_t ct_regulator_solve(const ct_regulator_t *self, ct_mat_t Y, double *u
 
 /* The paper's gradient iteration, from 0, with its equations weighted by the cost P. Y enters as
  * the direct solution, which serves only to measure the error. `descent->errors` enters as room.
- * Fails, leaving Y as it was, if the iteration diverges or runs out of steps. */
+ * Fails, leaving Y as it was, if the iteration diverges or crawls. */
 ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,
                                  const ct_learning_options_t *options, ct_descent_t *descent,
                                  ct_work_t work);

@@ -22,8 +22,9 @@ static const double EXACT_RESIDUAL = 1e-11;
 /* Within this of the unit circle, the radius is checked against its own uncertainty. */
 static const double NEAR_CIRCLE = 1e-3;
 
-/* A discount this near its bound has stalled. */
+/* A discount this near its bound has stalled; under noise, one within the second may have. */
 static const double STALLED = 1e-6;
+static const double NEARLY_STALLED = 0.02;
 /* Once the iteration has raised the suspicion, a coupling this weak counts as none. */
 static const double NO_COUPLING = 1e-9;
 /* An error needs few digits. */
@@ -117,8 +118,8 @@ static const char *reason_for_error(const ct_problem_t *problem, bool from_itera
            "`samples`";
 }
 
-static void write_doubt(const ct_problem_t *problem, ct_gain_store_t *store, bool from_iteration,
-                        bool marginal)
+static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
+                        ct_gain_store_t *store, bool from_iteration, bool marginal)
 {
     const ct_diagnostics_t *found = &store->gains.diagnostics;
     int size = problem->estimate->AB.cols;
@@ -133,6 +134,12 @@ static void write_doubt(const ct_problem_t *problem, ct_gain_store_t *store, boo
                  "doubtful gain: the samples cannot tell the closed loop's radius, %.9g, from 1; "
                  "the input may not reach a mode on the unit circle, or Q may not see it",
                  found->rho);
+    else if (found->gain_error > WORTHLESS_ERROR && course->least_gap < NEARLY_STALLED)
+        snprintf(store->doubt, sizeof store->doubt,
+                 "doubtful gain: K has a relative error of about %.1e, and the samples are too "
+                 "noisy to show that the input reaches an unstable mode of modulus %.4g; try more "
+                 "`samples` or a larger exploration amplitude",
+                 found->gain_error, course->hardest_rho);
     else if (found->gain_error > DOUBTFUL_ERROR)
         snprintf(store->doubt, sizeof store->doubt,
                  "doubtful gain: K has a relative error of about %.1e, because %s",
@@ -180,7 +187,7 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
     if (margin < 10 * NEAR_CIRCLE && margin < (1 - course->stable_rho) / 2 &&
         misses_marginal_mode(problem, work))
         return CT_CAUSE_UNSEEN;
-    write_doubt(problem, store, own > scatter.gain, marginal);
+    write_doubt(problem, course, store, own > scatter.gain, marginal);
     return CT_CAUSE_NONE;
 }
 

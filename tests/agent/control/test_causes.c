@@ -54,6 +54,18 @@ Test(causes, an_unreached_mode_is_found_in_any_coordinates)
     }
 }
 
+Test(causes, an_unreached_mode_under_noise_is_never_passed_over)
+{
+    for (int seed = 0; seed < 40; seed++) {
+        rig_t *rig = rig_new(MAT(2, 2, 0.5, 0, 0, seed % 2 ? 1.2 : 1.05), MAT(2, 1, 1, 0), seed);
+        ct_mat_fill(rig->x, 1);
+        *(seed % 4 < 2 ? &rig->measurement_noise : &rig->process_noise) = 1e-3;
+        rig_learn(rig);
+        ASSERT_CONTAINS(rig_message(rig), seed % 2 ? "modulus 1.2" : "modulus 1.0");
+        rig_destroy(rig);
+    }
+}
+
 Test(causes, a_marginal_mode_that_q_does_not_see_is_named)
 {
     for (int method = 0; method < 12; method++) {

@@ -165,6 +165,16 @@ Test(paper, the_regression_waits_for_the_observer)
     rig_destroy(rig);
 }
 
+Test(paper, a_gradient_iteration_that_crawls_gives_way_to_the_direct_solve)
+{
+    rig_t *rig = rig_new(MAT(2, 2, 1, 0.001, 0, 1), MAT(2, 1, 0, 0.001), 1);
+    rig->options.regulator = CT_REGULATOR_GRADIENT;
+    rig_learn(rig);
+    ASSERT_CONTAINS(rig_message(rig), "solved for directly");
+    ASSERT_NEAR(rig_regulator_miss(rig), 0, 1e-9);
+    rig_destroy(rig);
+}
+
 Test(paper, the_gradient_iteration_reports_its_error)
 {
     rig_t *rig = rig_paper(1);
