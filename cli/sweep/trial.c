@@ -1,0 +1,119 @@
+#include "trial.h"
+
+#include "duration.h"
+#include "json_values.h"
+#include "model.h"
+#include "plant_commands.h"
+#include "results.h"
+#include "signals.h"
+#include "simulation.h"
+
+#include <math.h>
+
+void ct_trial_fail(const ct_scenario_t *scenario, const char *cause, ct_outcome_t *outcomes)
+{
+    for (int i = 1; i < scenario->node_count; i++) {
+        ct_outcome_t *outcome = &outcomes[i - 1];
+        *outcome =
+            (ct_outcome_t){.seed = scenario->seed, .status = "failed", .figures = {NAN, NAN, NAN}};
+        snprintf(outcome->agent, sizeof outcome->agent, "%s", scenario->nodes[i].name);
+        ct_error_set(&outcome->message, "%s", cause);
+    }
+}
+
+/* An agent that is down, or has no output, is not on track. */
+static bool is_on_track(const ct_node_t *node, const double *yd, double bound)
+{
+    if (!node || !node->role->output)
+        return false;
+    const ct_task_t *task = &node->spec->agent->task;
+    for (int k = 0; k < task->p; k++) {
+        double offset = task->offset.data ? task->offset.data[k] : 0;
+        if (!(fabs(node->role->output[k] - yd[k] - offset) <= bound))
+            return false;
+    }
+    return true;
+}
+
+/* Leaves in each settling_tick the start of the agent's last unbroken stretch on track. */
+static ct_status_t run_ticks(ct_simulation_t *simulation, const ct_scenario_t *scenario,
+                             double bound, ct_outcome_t *outcomes, ct_error_t *error)
+{
+    for (int64_t t = 0; t < scenario->ticks && !ct_signal_caught(); t++) {
+        CT_TRY(ct_simulation_step(simulation, error));
+        const double *yd = ct_simulation_node(simulation, CT_LEADER)->role->output;
+        for (int i = 1; i < scenario->node_count; i++) {
+            double *since = &outcomes[i - 1].figures.settling_tick;
+            if (!is_on_track(ct_simulation_node(simulation, i), yd, bound))
+                *since = NAN;
+            else if (isnan(*since))
+                *since = (double)t;
+        }
+    }
+    return CT_OK;
+}
+
+static double gain_error(const ct_agent_spec_t *agent, const json_t *entry)
+{
+    const ct_task_t *task = &agent->task;
+    ct_model_t model = {.A = agent->plant.A, .B = agent->plant.B, .Q = task->Q, .R = task->R};
+    ct_arena_t arena = {0};
+    ct_mat_t learned, optimal = ct_mat_new(&arena, task->m, task->n), none = {0};
+    double distance = NAN;
+    if (model.A.data && optimal.data &&
+        ct_json_to_mat(json_object_get(entry, "K"), &arena, &learned) && learned.data &&
+        ct_model_optimum(&model, optimal, none, none, NULL) == CT_OK) {
+        double size = ct_mat_norm(optimal);
+        distance = ct_mat_distance(learned, optimal) / (size > 0 ? size : 1);
+    }
+    ct_arena_release(&arena);
+    return distance;
+}
+
+static ct_status_t conclude(ct_simulation_t *simulation, const ct_scenario_t *scenario,
+                            ct_outcome_t *outcomes, ct_error_t *error)
+{
+    json_t *const *results;
+    CT_TRY(ct_simulation_finish(simulation, NULL, false, &results, error));
+    json_t *summary = ct_summary_new(scenario, results);
+    if (!summary)
+        return CT_FAIL_MEMORY(error);
+    for (int i = 1; i < scenario->node_count; i++) {
+        ct_outcome_t *outcome = &outcomes[i - 1];
+        ct_figures_t *figures = &outcome->figures;
+        const json_t *entry = json_object_get(json_object_get(summary, "agents"), outcome->agent);
+        snprintf(outcome->status, sizeof outcome->status, "%s",
+                 ct_json_text_at(entry, "status", "failed"));
+        ct_error_set(&outcome->message, "%s", ct_json_text_at(entry, "message", ""));
+        figures->final_error = ct_json_number_at(entry, "final_error", NAN);
+        figures->gain_error = gain_error(scenario->nodes[i].agent, entry);
+        /* An error that only swings through zero as the run ends has not settled. */
+        if (figures->settling_tick > (double)ct_max(scenario->ticks - CT_LAST_OUTPUTS, 0))
+            figures->settling_tick = NAN;
+    }
+    json_decref(summary);
+    return CT_OK;
+}
+
+bool ct_trial_run(const ct_scenario_t *scenario, double settle_within, ct_outcome_t *outcomes)
+{
+    ct_trial_fail(scenario, "", outcomes);
+    ct_error_t error;
+    ct_plant_commands_t *plants;
+    ct_simulation_t *simulation = NULL;
+    ct_status_t status = ct_plant_commands_start(scenario, &plants, &error);
+    if (status == CT_OK)
+        status = ct_simulation_new(scenario, NULL, &simulation, &error);
+    if (status == CT_OK)
+        status = run_ticks(simulation, scenario, settle_within, outcomes, &error);
+    ct_status_t later = ct_plant_commands_stop(&plants, status == CT_OK ? &error : NULL);
+    status = status == CT_OK ? later : status;
+
+    bool stopped = status == CT_OK && ct_signal_caught();
+    if (status == CT_OK && !stopped)
+        status = conclude(simulation, scenario, outcomes, &error);
+    if (status != CT_OK)
+        ct_trial_fail(scenario, error.text, outcomes);
+    ct_simulation_destroy(&simulation);
+    return !stopped;
+}
