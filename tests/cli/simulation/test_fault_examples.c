@@ -1,0 +1,61 @@
+/* Each example does what its opening comment says. */
+#include "json_values.h"
+#include "process.h"
+#include "world.h"
+
+Test(fault_examples, lossy_link_tracks_exactly_but_not_when_holding)
+{
+    const char *text = scratch_read(EXAMPLE("lossy-link.yaml"));
+    world_t world = world_new(text, 0.3, NULL);
+    world_run(&world, 100);
+    cr_assert(world_run(&world, world.scenario->ticks) < ON_TRACK);
+    for (int node = 1; node <= 3; node++) {
+        const ct_link_figures_t *link = &world_node(&world, node)->inboxes[0].figures;
+        ASSERT_NEAR((double)link->dropped / (double)link->sent, 0.3, 0.07);
+        cr_assert(link->age_sum >= 2 * link->age_count);
+    }
+    world_release(&world);
+
+    world = world_new(text, 0.3, SETS("defaults.observer.old_messages=hold"));
+    world_run(&world, world.scenario->ticks - 10);
+    cr_assert(world_run(&world, world.scenario->ticks) > 1);
+    world_release(&world);
+}
+
+Test(fault_examples, partition_hides_the_new_reference_until_it_heals)
+{
+    world_t world = world_new(scratch_read(EXAMPLE("partition.yaml")), 0.1, NULL);
+    world_run(&world, 100);
+    cr_assert(world_run(&world, 300) < ON_TRACK);
+    world_run(&world, 400);
+    while (world.tick + 1 < world.scenario->ticks) {
+        world_step(&world);
+        cr_assert(world_error(&world, 1, 2) < ON_TRACK);
+        for (int node = 2; node <= 3 && (world.tick <= 500 || world.tick >= 550); node++)
+            cr_assert(world_error(&world, node, world.tick <= 500 ? 1 : 2) < ON_TRACK);
+    }
+    json_t *const *results = world_finish(&world);
+    cr_assert_eq(event_tick(results[2], "lost"), 250);
+    cr_assert_eq(event_tick(results[2], "back"), 500);
+    world_release(&world);
+}
+
+Test(fault_examples, crash_disturbs_nobody_else_and_costs_no_learning)
+{
+    world_t world = world_new(scratch_read(EXAMPLE("crash.yaml")), 0.1, NULL);
+    world_run(&world, 100);
+    while (world.tick + 1 < world.scenario->ticks) {
+        world_step(&world);
+        cr_assert(world_error(&world, 2, 1) < ON_TRACK && world_error(&world, 3, 1) < ON_TRACK);
+        const ct_node_t *relay = world_node(&world, 1);
+        cr_assert_eq(relay == NULL, world.tick >= 200 && world.tick < 300);
+        cr_assert(!relay || strcmp(relay->role->phase, "tracking") == 0);
+        cr_assert(world.tick < 350 || world_error(&world, 1, 1) < ON_TRACK);
+    }
+    json_t *const *results = world_finish(&world);
+    cr_assert_eq(event_tick(results[1], "restarted"), 300);
+    cr_assert_eq(event_tick(results[CT_LEADER], "restarted"), 500);
+    cr_assert(ct_json_integer_at(results[1], "learned_at", 999) < 200);
+    cr_assert(world_gain_error(&world, 1, results[1]) < 1e-9);
+    world_release(&world);
+}
