@@ -7,6 +7,7 @@
 #include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -134,6 +135,8 @@ int ct_command_main(const ct_command_t *command, int argc, char **argv)
         exit_status = parse_and_run(command, argc, argv);
 
     if ((fflush(stdout) != 0 || ferror(stdout)) && exit_status == CT_EXIT_OK) {
+        if (errno == EPIPE) /* The reader has seen enough, as `head` does. */
+            return CT_EXIT_SIGNAL + SIGPIPE;
         ct_log("cannot write to standard output: %s", strerror(errno));
         return CT_EXIT_FAILED;
     }
