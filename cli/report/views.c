@@ -171,6 +171,9 @@ ct_status_t ct_views_load(ct_views_t *self, const char *folder, ct_error_t *erro
     ct_arena_t arena = self->merged.arena;
     self->merged = *self->files[0];
     self->merged.arena = arena;
+    /* A run with no title is known by its folder: every run's file is called scenario.yaml. */
+    char *path = CT_ARENA_NEW(&self->merged.arena, char, PATH_MAX);
+    self->merged.path = path && realpath(folder, path) ? path : folder;
 
     merging_t merging = {.merged = &self->merged, .indices = json_object()};
     bool fits = merging.indices && list_nodes(&merging, self);

@@ -1,6 +1,5 @@
 // The communication graph. An arrow points from a node to one that hears it.
-/* global svg, canvas, figure, layOut, textWidth, formatNumber, formatCount, INK, MUTED,
-   GREY */
+/* global svg, canvas, figure, layOut, textWidth, formatNumber, formatCount, MUTED, GREY */
 /* exported graphFigure, ALARM */
 "use strict";
 
@@ -10,7 +9,7 @@ const MAX_LABELLED = 40;
 function fitToPage(points, width, marginX, marginY) {
   const range = (k) => [Math.min(...points.map((p) => p[k])), Math.max(...points.map((p) => p[k]))];
   const [[left, right], [top, bottom]] = [range(0), range(1)];
-  const tallest = points.length > 12 ? 420 : 270;
+  const tallest = points.length > 12 ? 460 : 270;
   const scale = Math.min((width - 2 * marginX) / (right - left),
     (tallest - 2 * marginY) / (bottom - top), 110);
   const height = Math.max(Math.round(scale * (bottom - top)) + 2 * marginY, 120);
@@ -47,22 +46,52 @@ function drawEdge(a, b, radius, paired, style) {
     style.label && svg("text", { x, y, dy: 4, "font-size": 10, fill: MUTED }, style.label));
 }
 
-function drawNode(name, [x, y], radius, style, label) {
+function drawNode({ name, x, y, radius, style }) {
   const shape = style.square
-    ? svg("rect", { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius, rx: 3 })
+    ? svg("rect", { x: x - radius, y: y - radius, width: 2 * radius, height: 2 * radius, rx: 2 })
     : svg("circle", { cx: x, cy: y, r: radius });
   const size = radius * 0.84;
   const cross = `M${x - size / 2} ${y - size / 2}l${size} ${size}m0 ${-size}l${-size} ${size}`;
-  const text = { x, y: y + label * (radius + 9) + 4, "font-size": radius < 10 ? 10 : 12 };
   const paint = style.crossed
     ? { fill: "#fff", stroke: ALARM, "stroke-width": Math.min(2, radius / 2) }
     : { fill: style.color };
-  return svg("g", { class: "node", "data-name": name },
+  return svg("g", { class: "node", ...paint },
     svg("title", {}, style.state ? `${name}: ${style.state}` : name),
-    svg("g", paint, shape, style.crossed && svg("path", { d: cross })),
+    shape, style.crossed && svg("path", { d: cross }));
+}
+
+const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
+
+// Each name goes on the side of its node that is clearest of edges, nodes and other names. Where
+// no side is clear, only a marked node keeps its name.
+function drawNames(named, edges, width, fontSize) {
+  const taken = named.map(({ x, y, radius }) => ({ x, y, halfWidth: radius, halfHeight: radius }));
+  const overlaps = (a, b) => Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth &&
+    Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
+  return named.map((node) => {
+    const ends = edges.filter((edge) => edge.includes(node)).flat().filter((end) => end !== node);
+    const [halfWidth, halfHeight] = [textWidth(node.name, fontSize) / 2 + 1, fontSize / 2];
+    const boxes = SIDES.map(([dx, dy], rank) => {
+      const reach = node.radius / Math.hypot(dx, dy) + 3;
+      const box = { halfWidth, halfHeight,
+        x: node.x + dx * (reach + halfWidth), y: node.y + dy * (reach + halfHeight) };
+      const cosines = ends.map(({ x, y }) =>
+        Math.cos(Math.atan2(y - node.y, x - node.x) - Math.atan2(dy, dx)));
+      box.blocked = box.x < halfWidth || box.x > width - halfWidth ||
+        taken.some((other) => overlaps(box, other));
+      box.cost = 10 * box.blocked + Math.max(0.4, ...cosines) + 0.02 * rank;
+      return box;
+    });
+    const box = boxes.reduce((best, each) => (each.cost < best.cost ? each : best));
+    if (box.blocked && !node.style.marked) return null;
+    taken.push(box);
+    const at = { x: box.x.toFixed(1), y: (box.y + 0.35 * fontSize).toFixed(1) };
     // The white copy keeps a name legible where it crosses an edge.
-    label !== 0 && [svg("text", { ...text, stroke: "#fff", "stroke-width": 3 }, name),
-      svg("text", text, name)]);
+    return svg("g", { class: "name", "font-size": fontSize },
+      svg("text", { ...at, stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round" },
+        node.name),
+      svg("text", at, node.name));
+  });
 }
 
 // graph: {names, hops, edges: [from, to, weight], total: nodes in the whole graph}.
@@ -81,22 +110,22 @@ function graphFigure(graph, caption, nodeStyle, edgeStyle) {
 
   return figure(options, (width) => {
     const widest = Math.max(...names.slice(0, MAX_LABELLED).map((name) => textWidth(name)));
-    const { height, scale, at } = fitToPage(points, width, Math.min(widest / 2 + 10, 60), 38);
+    const { height, scale, at } = fitToPage(points, width, Math.min(widest / 2 + 16, 60), 36);
     const radius = small ? Math.max(5, Math.min(13, scale / 4.5))
-      : Math.max(1.6, Math.min(5, 70 / Math.sqrt(names.length)));
+      : Math.max(1.6, Math.min(5, 55 / Math.sqrt(names.length)));
     const arrows = edges.map(([from, to, weight]) =>
       drawEdge(at[from], at[to], radius, present.has(`${to} ${from}`),
         { label: weighted && formatNumber(weight, 3), ...edgeStyle(names[from], names[to]) }));
     const nodes = names.map((name, i) => {
-      const style = { color: INK, square: i === 0, ...nodeStyle(name) };
-      const named = small || i === 0 || style.marked;
-      const side = at[i][1] < height / 2 - 1 ? -1 : 1;
-      const element = drawNode(name, at[i], named ? Math.max(radius, 5) : radius, style,
-        named ? side : 0);
-      return { named, element };
+      const style = { ...nodeStyle(name), ...(i === 0 && { square: true, marked: true }) };
+      const [x, y] = at[i];
+      return { name, x, y, radius: Math.max(radius, style.marked ? 4.5 : 0), style };
     });
-    nodes.sort((a, b) => Boolean(a.named) - Boolean(b.named));
+    const marked = nodes.filter(({ style }) => style.marked);
+    const others = nodes.filter(({ style }) => !style.marked);
+    const labels = drawNames(small ? [...marked, ...others] : marked,
+      edges.map(([from, to]) => [nodes[from], nodes[to]]), width, radius < 9 ? 10 : 12);
     return canvas(width, height, options.title,
-      svg("g", { "text-anchor": "middle" }, arrows, nodes.map(({ element }) => element)));
+      svg("g", { "text-anchor": "middle" }, arrows, [...others, ...marked].map(drawNode), labels));
   });
 }

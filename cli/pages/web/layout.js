@@ -6,12 +6,12 @@ const MAX_LAYERS = 6;
 const MAX_LAYER_SIZE = 9;
 
 function neighboursOf(count, edges) {
-  const neighbours = Array.from({ length: count }, () => []);
+  const neighbours = Array.from({ length: count }, () => new Set());
   for (const [from, to] of edges) {
-    neighbours[from].push(to);
-    neighbours[to].push(from);
+    neighbours[from].add(to);
+    neighbours[to].add(from);
   }
-  return neighbours;
+  return neighbours.map((each) => [...each]);
 }
 
 // Steps from one node to every other, along edges in either direction.
@@ -49,42 +49,67 @@ function inLayers(hops, edges) {
   return points;
 }
 
-// Distances on the page approach distances in the graph, by stochastic gradient descent on the
-// stress (Zheng, Pawar and Goodman, "Graph Drawing by Stochastic Gradient Descent"). Far pairs
-// are drawn nearer than they are, which curls a long line into an arc that fits the page.
-function byStress(count, edges) {
-  const neighbours = neighboursOf(count, edges);
-  const steps = neighbours.map((_, node) => stepsFrom(node, neighbours));
-  const longest = Math.max(1, ...steps.map((row) => Math.max(...row)));
-  const bend = longest > 7 ? 1.9 / longest : 1e-3;
-  const lengths = Array.from({ length: longest + 1 }, (_, d) => Math.sin(bend * d * 0.8) / bend);
-  let seed = 1; // A fixed sequence, so that a graph always looks the same.
-  const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
-  const points = neighbours.map(() => [random(), random()]);
+// Rings around the leader, with a wedge for each branch. Null unless the graph is a large tree
+// that is not much deeper than it is wide.
+function inRings(neighbours) {
+  const count = neighbours.length;
+  const depths = stepsFrom(0, neighbours);
+  const pairs = neighbours.reduce((sum, each) => sum + each.length, 0) / 2;
+  if (count <= 20 || pairs !== count - 1 || Math.max(...depths) ** 2 > 2 * count) return null;
+  const points = [];
+  const leaves = neighbours.filter((each, node) => node > 0 && each.length === 1).length;
+  let placed = 0;
+  const place = (node) => {
+    const first = placed;
+    const children = neighbours[node].filter((next) => depths[next] > depths[node]);
+    children.forEach(place);
+    if (children.length === 0) placed++;
+    const angle = (Math.PI * (first + placed)) / leaves;
+    points[node] = [depths[node] * Math.cos(angle), depths[node] * Math.sin(angle)];
+  };
+  place(0);
+  return points;
+}
 
-  const rounds = 60;
-  const pairsPerRound = Math.min(count * count * 4, 100000);
+// Distances on the page approach distances in the graph, by stochastic gradient descent on the
+// stress (Zheng, Pawar and Goodman, "Graph Drawing by Stochastic Gradient Descent").
+function byStress(neighbours) {
+  const count = neighbours.length;
+  const steps = neighbours.map((_, node) => stepsFrom(node, neighbours));
+  const longest = steps.reduce((most, row) => Math.max(most, ...row), 1);
+  // The chords of a circle with room for every node: they curl a long line to fit the page, and
+  // change little else.
+  const bend = longest > 7 ? Math.PI / (1.15 * count) : 1e-3;
+  const lengths = Float64Array.from({ length: longest + 1 }, (_, d) => Math.sin(bend * d) / bend);
+  let seed = 1; // A fixed sequence, so that a graph always looks the same.
+  const below = (limit) => (((seed = (Math.imul(seed, 69069) + 1) | 0) >>> 16) * limit) >>> 16;
+  const xs = Float64Array.from(neighbours, () => below(1000) / 1000);
+  const ys = Float64Array.from(neighbours, () => below(1000) / 1000);
+
+  const pull = (i, j, rate) => {
+    const d = steps[i][j];
+    if (d === 0) return;
+    const dx = xs[i] - xs[j];
+    const dy = ys[i] - ys[j];
+    const apart = Math.sqrt(dx * dx + dy * dy) || 1e-9;
+    const move = (Math.min(rate / (d * d), 1) * (apart - lengths[d])) / (2 * apart);
+    xs[i] -= move * dx;
+    ys[i] -= move * dy;
+    xs[j] += move * dx;
+    ys[j] += move * dy;
+  };
+  const rounds = 50;
+  const pairsPerRound = Math.min(count * count * 8, 30000);
   for (let round = 0; round < rounds; round++) {
-    const rate = longest ** 2 * (0.02 / longest ** 2) ** (round / (rounds - 1));
+    const rate = longest ** 2 * (0.005 / longest ** 2) ** (round / (rounds - 1));
     for (let pair = 0; pair < pairsPerRound; pair++) {
-      const i = Math.floor(random() * count);
+      const i = below(count);
       // A large graph's pairs are only sampled, so its edges get a share of their own.
       const near = pair % 8 === 0 && neighbours[i].length > 0;
-      const j = near ? neighbours[i][Math.floor(random() * neighbours[i].length)]
-        : Math.floor(random() * count);
-      const d = steps[i][j];
-      if (d === 0) continue;
-      const [a, b] = [points[i], points[j]];
-      const [dx, dy] = [a[0] - b[0], a[1] - b[1]];
-      const apart = Math.sqrt(dx * dx + dy * dy) || 1e-9;
-      const move = (Math.min(rate / (d * d), 1) * (apart - lengths[d])) / (2 * apart);
-      a[0] -= move * dx;
-      a[1] -= move * dy;
-      b[0] += move * dx;
-      b[1] += move * dy;
+      pull(i, near ? neighbours[i][below(neighbours[i].length)] : below(count), rate);
     }
   }
-  return points;
+  return neighbours.map((_, i) => [xs[i], ys[i]]);
 }
 
 // Turns the points so that their long axis is level, with the leader on the left.
@@ -101,5 +126,6 @@ function level(points) {
 
 // [x, y] for each node, with neighbours about one unit apart.
 function layOut({ hops, edges }) {
-  return inLayers(hops, edges) || level(byStress(hops.length, edges));
+  const neighbours = neighboursOf(hops.length, edges);
+  return inLayers(hops, edges) || inRings(neighbours) || level(byStress(neighbours));
 }

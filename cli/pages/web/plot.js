@@ -4,8 +4,9 @@
 //   x, y          {label, include: values to keep in view, ...the options of makeAxis}
 //   range         [from, to] of x, in place of the data's
 //   lines         {name, color, t, v, dash, width, marker, bare: no line, quiet: not in the legend,
-//                  hollow: how many markers are open}; a null in v breaks the line
-//   bands         {name, color, t, low, high}
+//                  hollow: how many markers are open, suspect: it may run off the scale that the
+//                  others set}; a null in v breaks the line
+//   bands         {name, color, t, low, high, suspect}
 //   spans         {name, from, to, style: a key of SPAN_STYLES}
 //   rules         {x} or {y}: a thin line across the plot, in the legend if it has a name
 //   equal         both axes have one scale
@@ -37,17 +38,23 @@ function extentOf(visit) {
 }
 
 function dataExtents({ x, y, range, lines, bands }) {
-  const curves = lines.concat(...bands.map(({ t, low, high }) => [{ t, v: low }, { t, v: high }]));
+  const curves = [...lines, ...bands.flatMap((band) =>
+    [{ ...band, v: band.low }, { ...band, v: band.high }])];
   const inView = (t) => !range || (t >= range[0] && t <= range[1]);
+  const heights = (some, limit) => extentOf((add) => {
+    (y.include || []).forEach(add);
+    for (const { t, v } of some) {
+      v.forEach((value, i) => inView(t[i]) && Math.abs(value) <= limit && add(value));
+    }
+  });
+  const sound = heights(curves.filter((curve) => !curve.suspect), Infinity);
+  const size = Math.max(-sound.min, sound.max);
   return [
     extentOf((add) => {
       (range || x.include || []).forEach(add);
       if (!range) curves.forEach(({ t }) => t.forEach(add));
     }),
-    extentOf((add) => {
-      (y.include || []).forEach(add);
-      curves.forEach(({ t, v }) => v.forEach((value, i) => inView(t[i]) && add(value)));
-    }),
+    heights(curves, size > 0 ? size * (y.log ? 1000 : 3) : Infinity),
   ];
 }
 

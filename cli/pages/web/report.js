@@ -1,7 +1,7 @@
 // The report of one run: the verdict, the tables, and where the figures go.
 /* global html, byId, section, table, facts, badge, swatch, plural, formatCount, formatError,
    formatNumber, counter, eventsTable, openPage, graphFigure, trackingFigures, pathFigure,
-   learningFigures, listNames, colorOf, GREY, ALARM */
+   learningFigures, listNames, colorOf, INK, GREY, ALARM */
 "use strict";
 
 const MAX_CAUSES = 5;
@@ -35,7 +35,8 @@ function verdict(run) {
       gainError !== null && ["Largest gain error", formatError(gainError)],
       ["Ticks", formatCount(run.ticks)],
       ["Mode", timing],
-      run.tick_us > 0 && ["Time a tick", `${formatNumber(run.tick_us, 3)} µs`],
+      run.tick_us > 0 && ["Time a tick", run.tick_us < 1000
+        ? `${formatNumber(run.tick_us, 3)} µs` : `${formatNumber(run.tick_us / 1000, 3)} ms`],
       ["Seed", run.seed],
     ]),
   ];
@@ -75,6 +76,7 @@ function trackingSection(run) {
     run.fleet && `The band spans all agents; the lines are the ${run.plotted.length} worst.`,
     run.thinned && "The run is thinned to the lowest and highest value in each stretch of ticks, " +
       "so spikes survive. Its start and end are complete.",
+    run.counts.tracking < run.counts.agents && "An agent that failed may run off the scale.",
     run.outputs > run.outputs_plotted &&
       `The first ${run.outputs_plotted} of ${run.outputs} outputs are plotted.`,
     !run.reference && "Errors need the leader’s trace or its values, and neither is here.",
@@ -95,7 +97,7 @@ function networkSection(run) {
   ].filter(Boolean).join(" ");
   const graph = graphFigure(run.graph, caption,
     (name) => ({
-      ...(name !== "leader" && { color: colorOf(run, name) || GREY }),
+      color: name === "leader" ? INK : colorOf(run, name) || GREY,
       marked: Boolean(colorOf(run, name)), state: states.get(name), crossed: down(states.get(name)),
     }),
     (from, to) => (lossy.has(`${from} ${to}`) ? { color: ALARM, dash: "4 3" } : {}));

@@ -44,14 +44,16 @@ function trackingFigures(run) {
     figures.forEach((element) => element.redraw());
   };
   const width = run.ticks > 10 * run.exact ? 1 : 1.5;
+  const failed = run.agents.filter(({ status }) => status === "failed").map(({ name }) => name);
+  const style = ({ name }) => ({ width, suspect: failed.includes(name) });
   const add = (options, y, pick, extra = []) => {
-    const lines = [...linesOf(run, pick, () => ({ width })), ...extra];
+    const lines = [...linesOf(run, pick, style), ...extra];
     const band = run.fleet && pick(run.fleet);
     if (lines.length === 0) return;
     figures.push(chart({ ...options, onZoom: show }, () => ({
       x: { label: "tick", whole: true, tight: true }, y, range, lines,
       bands: band ? [{ name: `all ${formatCount(run.counts.agents)} agents`, color: GREY,
-        t: run.fleet.t, ...band }] : [],
+        suspect: failed.length > 0, t: run.fleet.t, ...band }] : [],
       spans: shading(run).filter((span) => span.from < range[1] && span.to > range[0]),
       rules: run.changes.map((x) => ({ x, name: "leader changes" })),
     })));
@@ -92,13 +94,15 @@ function pathLines(line) {
 }
 
 function pathFigure(run) {
-  const traced = run.plotted.filter((agent) => agent.path)
+  const sound = run.plotted.filter((_, i) => run.agents[i].status !== "failed");
+  const traced = (sound.length > 0 ? sound : run.plotted).filter((agent) => agent.path)
     .map((agent) => ({ name: agent.name, color: colorOf(run, agent.name), ...agent.path }));
   if (traced.length === 0) return null;
   if (run.reference) {
     traced.push({ name: "reference", color: INK, width: 1, ...run.reference.path });
   }
-  const caption = "From the open marker to the filled one.";
+  const caption = "From the open marker to the filled one." +
+    (sound.length > 0 && sound.length < run.plotted.length ? " Failed agents are left out." : "");
   return chart({ id: "paths", title: "Paths in the plane", caption }, () => ({
     x: { label: "output y_{1}" }, y: { label: "output y_{2}" }, equal: true,
     lines: traced.flatMap(pathLines),

@@ -36,7 +36,7 @@ class Report(PageTest):
         self.assertEqual([(row["Agent"], row["Status"], row["Samples"])
                           for row in self.rows("agents")],
                          [(name, "tracking", "15") for name in AGENTS])
-        self.assertEqual(sorted(self.texts("#graph .node text:last-child")), [*AGENTS, "leader"])
+        self.assertEqual(sorted(self.texts("#graph .name text:last-child")), [*AGENTS, "leader"])
         self.assertEqual(len(self.texts("#graph .edge")), 4)
         self.assertEqual(len(self.rows("links")), 4)
         self.assertEqual([row["Event"] for row in self.rows("events")], ["learned"] * 4)
@@ -129,6 +129,8 @@ class Report(PageTest):
         self.assertTrue(cause)
         self.assertIn("The run failed", self.texts("#verdict")[0])
         self.assertEqual(self.texts("#verdict li"), [f"a3: {cause}"])
+        self.assertGreater(abs(read_trace(out, "a3")[-1]["y1"]), 1e20)
+        self.assertLess(int(self.texts("#output-1 .y-ticks text")[-1]), 20, "a3 set the scale")
 
     def test_a_run_without_traces_keeps_the_rest(self):
         self.open(self.simulate(PAPER, "trace_every=0"))
