@@ -24,6 +24,7 @@ static ct_status_t read_arguments(const ct_arguments_t *arguments, const char *n
     options->node = ct_scenario_find(*scenario, name);
     options->folder = ct_option_value(arguments, "out", CT_DEFAULT_OUT);
     options->key_path = ct_option_value(arguments, "key", NULL);
+    options->supervised = ct_option_given(arguments, "supervised");
     options->launcher = (int)launcher;
     if (options->node < 0)
         return CT_FAIL(error, CT_ERR_INPUT, "the scenario has no agent called '%s'", name);

@@ -10,6 +10,7 @@
     CT_OPTION_OUT,                                                                                 \
     CT_OPTION_SET,                                                                                 \
     {"key", "FILE", "this node's secret key, where the links use CURVE"},                          \
+    {"supervised", NULL, "exit with 0 once the run is over, even if not tracking"},                \
     {"launcher", "FD", NULL}
 /* clang-format on */
 

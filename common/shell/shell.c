@@ -130,7 +130,7 @@ static int run(ct_shell_t *self)
         return self->node->failure ? CT_EXIT_NOT_TRACKING : CT_EXIT_OK;
     printf("%s: %s after %" PRId64 " ticks; see %s\n", self->name, self->node->status,
            self->scenario->ticks, ct_folder_path(self->options->folder, self->name, ".json").text);
-    return self->node->failure ? CT_EXIT_FAILED : CT_EXIT_OK;
+    return self->node->failure && !self->options->supervised ? CT_EXIT_FAILED : CT_EXIT_OK;
 }
 
 int ct_shell_run(const ct_shell_options_t *options)

@@ -40,10 +40,7 @@ ct_status_t ct_key_pair_load(const char *path, ct_key_pair_t *out, ct_error_t *e
 
 bool ct_key_pair_print(const ct_key_pair_t *self, int file)
 {
-    return dprintf(file,
-                   "# A secret CURVE certificate for cotrack. Only its owner may read it.\n"
-                   "curve\n    public-key = \"%s\"\n    secret-key = \"%s\"\n",
-                   self->public_key, self->secret_key) > 0;
+    return dprintf(file, CT_KEY_FILE_FORMAT, self->public_key, self->secret_key) > 0;
 }
 
 bool ct_host_is_loopback(const char *host)

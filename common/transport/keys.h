@@ -4,6 +4,11 @@
 
 #include "scenario.h"
 
+/* A key file's text, given the public key and then the secret one. */
+#define CT_KEY_FILE_FORMAT                                                                         \
+    "# A secret CURVE certificate for cotrack. Only its owner may read it.\n"                      \
+    "curve\n    public-key = \"%s\"\n    secret-key = \"%s\"\n"
+
 typedef struct {
     char public_key[CT_KEY_LENGTH + 1], secret_key[CT_KEY_LENGTH + 1]; /* Z85 */
 } ct_key_pair_t;

@@ -31,7 +31,7 @@ static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec
 {
     const ct_scenario_t *scenario = self->scenario;
     int edge_count = spec->hears_count + spec->listener_count, admitted_count = 0;
-    const char **admitted = CT_ARENA_NEW(&self->arena, const char *, edge_count + 1);
+    const char **admitted = CT_ARENA_NEW(&self->arena, const char *, edge_count + 2);
     self->neighbours = CT_ARENA_NEW(&self->arena, int, edge_count);
     self->dialers = CT_ARENA_NEW(&self->arena, ct_dialer_t *, scenario->node_count);
     if (self->arena.failed)
@@ -46,6 +46,8 @@ static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec
     }
     if (scenario->watch_key)
         admitted[admitted_count++] = scenario->watch_key;
+    if (spec->public_key) /* For `cotrack health`. */
+        admitted[admitted_count++] = spec->public_key;
     /* Listening comes first, so that a process whose port is taken disturbs nobody. */
     size_t max_size = ct_wire_max_size(self->wire);
     CT_TRY(ct_listener_new(spec, keys, admitted, admitted_count, max_size, &self->listener, error));

@@ -1,0 +1,60 @@
+# Written by `cotrack deploy`, for Compose 1.29 and 2. Put your changes in compose.override.yaml.
+#
+#   docker compose up -d
+#   docker cp "$(docker compose ps -aq leader):/results" . && cotrack report results
+
+x-node: &node
+  image: "{{image}}"
+  # The entrypoint reads the secrets, whoever owns them here, copies them to /dev/shm, and gives up
+  # root and these capabilities before it starts cotrack.
+  user: root
+  cap_drop: [ALL]
+  cap_add: [DAC_OVERRIDE, SETGID, SETUID]
+  security_opt: ["no-new-privileges:true"]
+  read_only: true
+  {{#realtime}}
+  restart: on-failure
+  {{/realtime}}
+  {{^realtime}}
+  restart: "no" # A lockstep node cannot rejoin its run.
+  {{/realtime}}
+
+x-health: &health
+  interval: 3s
+  timeout: 30s
+  retries: 2
+  start_period: 30s
+
+services:
+  {{#nodes}}
+  "{{name}}":
+    <<: *node
+    hostname: "{{host}}"
+    command: [{{#agent}}cotrack-agent, "--name={{name}}"{{/agent}}{{^agent}}cotrack-leader{{/agent}}, /dev/shm/scenario.yaml, --key=/dev/shm/key,
+              --out=/results, --supervised]
+    healthcheck:
+      <<: *health
+      test: [CMD, cotrack-entrypoint, cotrack, health, "--name={{name}}", /dev/shm/scenario.yaml,
+             --key=/dev/shm/key]
+    secrets:
+      - {source: "{{name}}.yaml", target: scenario.yaml}
+      - {source: "{{name}}.key", target: key}
+    volumes: ["results:/results"]
+    labels: {cotrack.checksum: "{{checksum}}"}
+    networks: [links{{#outside_plant}}, default{{/outside_plant}}]
+    {{#outside_plant}}
+    extra_hosts: ["host.docker.internal:host-gateway"]
+    {{/outside_plant}}
+
+  {{/nodes}}
+networks:
+  links: {internal: true}
+
+volumes:
+  results: {}
+
+secrets:
+  {{#nodes}}
+  "{{name}}.yaml": {file: "./nodes/{{name}}.yaml"}
+  "{{name}}.key": {file: "./keys/{{name}}.key"}
+  {{/nodes}}

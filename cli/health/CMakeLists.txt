@@ -1,0 +1,1 @@
+cotrack_command(health SOURCES health.c PRIVATE ct_transport)

@@ -1,0 +1,1 @@
+cotrack_test(test_health SOURCES test_health.c)
