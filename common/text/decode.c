@@ -88,11 +88,10 @@ static void detect_encoding(ct_decoder_t *self)
     self->encoding = CT_ENCODING_UTF8;
     if (size < 2)
         return;
-    if ((in[0] == 0xFE && in[1] == 0xFF) || (in[0] == 0 && in[1] != 0))
-        self->encoding = CT_ENCODING_UTF16BE;
-    else if ((in[0] == 0xFF && in[1] == 0xFE) || in[1] == 0 || (size == 4 && in[3] == 0))
+    bool big = (in[0] == 0xFE && in[1] == 0xFF) || (in[0] == 0 && in[1] != 0);
+    if (!big && ((in[0] == 0xFF && in[1] == 0xFE) || in[1] == 0 || (size == 4 && in[3] == 0)))
         self->encoding = CT_ENCODING_UTF16LE;
-    else if (size == 4 && in[2] == 0)
+    else if (big || (size == 4 && in[2] == 0))
         self->encoding = CT_ENCODING_UTF16BE;
 }
 

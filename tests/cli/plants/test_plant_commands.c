@@ -17,6 +17,15 @@ static ct_plant_commands_t *plants;
 /* A script whose child ignores SIGTERM. */
 #define STUBBORN "(trap '' TERM; exec sh -c 'echo $$ >pid; exec sleep 100') & wait"
 
+/* The scenario must outlive the assertion in which a command is written. */
+static const char *const *kept(const char *const *command)
+{
+    const char **copy = CT_ARENA_NEW(scratch_arena(), const char *, 8);
+    for (int i = 0; command && command[i]; i++)
+        copy[i] = command[i];
+    return command ? copy : NULL;
+}
+
 static ct_status_t start(const char *const *first, const char *const *second)
 {
     static ct_agent_spec_t agents[2];
@@ -25,7 +34,7 @@ static ct_status_t start(const char *const *first, const char *const *second)
     static ct_scenario_t scenario = {.seed = 7, .nodes = nodes, .node_count = 3};
     for (int i = 0; i < 2; i++)
         agents[i].plant = (ct_plant_spec_t){.endpoint = "tcp://127.0.0.1:9000",
-                                            .command = i ? second : first,
+                                            .command = kept(i ? second : first),
                                             .directory = scratch_path(".")};
     ct_signals_catch();
     return ct_plant_commands_start(&scenario, &plants, &error);
