@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define ENDLESS "1e12"
+/* A run of 1e12 ticks stands for one that never ends. */
 
 /* 0 for a process that has ended. */
 static pid_t parent_of(const char *stat_path)
@@ -47,7 +47,7 @@ static bool has_run(const char *run)
 /* Runs 1 and 3 end, and 3 then waits for its turn in the file behind 2, which never does. */
 Test(sweep_stopping, an_interrupt_keeps_every_run_that_is_done)
 {
-    process_t *sweep = START_SWEEP("--vary", "ticks=100," ENDLESS ",100", "--jobs", "3");
+    process_t *sweep = START_SWEEP("--vary", "ticks=100,1e12,100", "--jobs", "3");
     pid_t workers[2] = {0};
     WAIT_UNTIL(60, has_run("1") && find_workers(sweep, workers) == 1);
     process_signal(sweep, SIGINT);
@@ -62,7 +62,7 @@ Test(sweep_stopping, an_interrupt_keeps_every_run_that_is_done)
 
 Test(sweep_stopping, workers_die_with_the_sweep_and_its_rows_stay)
 {
-    process_t *sweep = START_SWEEP("--vary", "ticks=100," ENDLESS "," ENDLESS, "--jobs", "2");
+    process_t *sweep = START_SWEEP("--vary", "ticks=100,1e12,1e12", "--jobs", "2");
     pid_t workers[2] = {0};
     WAIT_UNTIL(60, has_run("1") && find_workers(sweep, workers) == 2);
     process_signal(sweep, SIGKILL);
@@ -72,7 +72,7 @@ Test(sweep_stopping, workers_die_with_the_sweep_and_its_rows_stay)
 
 Test(sweep_stopping, a_worker_that_is_killed_costs_only_its_own_run)
 {
-    process_t *sweep = START_SWEEP("--vary", "ticks=" ENDLESS ",100", "--jobs", "1");
+    process_t *sweep = START_SWEEP("--vary", "ticks=1e12,100", "--jobs", "1");
     pid_t workers[2] = {0};
     WAIT_UNTIL(60, find_workers(sweep, workers) == 1);
     kill(workers[0], SIGKILL);
