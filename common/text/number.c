@@ -2,6 +2,7 @@
 
 #include "status.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,6 +53,24 @@ static bool take_exponent(cursor_t *cursor, int *out)
     return count > 0;
 }
 
+/* Traces have 17 digits, and a long double holds 19 exactly. Its one operation and the conversion
+ * round twice, which differs from rounding once only from the midpoint of two doubles. */
+static bool scale_long(const char *digits, int count, int exponent, double *out)
+{
+    if (LDBL_MANT_DIG < 64 || count > 19 || abs(exponent) > 27)
+        return false;
+    uint64_t whole = 0, fives = 1;
+    for (int i = 0; i < count; i++)
+        whole = 10 * whole + (uint64_t)(digits[i] - '0');
+    for (int i = 0; i < abs(exponent); i++)
+        fives *= 5;
+    long double power = (long double)fives * (long double)(1 << abs(exponent));
+    long double value = exponent < 0 ? (long double)whole / power : (long double)whole * power;
+    *out = (double)value;
+    long double mirror = value + (value - *out);
+    return value == *out || (double)mirror != mirror;
+}
+
 /* The nearest double to the digits times 10^exponent. `digits` has room for an exponent. */
 static double scale(char *digits, int count, int exponent)
 {
@@ -65,6 +84,9 @@ static double scale(char *digits, int count, int exponent)
             whole = 10 * whole + (digits[i] - '0');
         return exponent < 0 ? whole / powers[-exponent] : whole * powers[exponent];
     }
+    double value;
+    if (scale_long(digits, count, exponent, &value))
+        return value;
     /* With no decimal mark in it, strtod reads this the same in every locale. */
     char *at = stpcpy(digits + count, exponent < 0 ? "e-" : "e");
     for (int place = 10 * MAX_EXPONENT; place > 0; place /= 10)

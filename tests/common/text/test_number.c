@@ -100,3 +100,16 @@ Test(number, prints_no_more_digits_than_were_typed)
             cr_assert_fail("%s became %s", typed, text);
     }
 }
+
+Test(number, reads_long_decimals_as_strtod_does)
+{
+    /* About one in two thousand lands on a midpoint when it is first rounded to 64 bits. */
+    for (uint64_t i = 0; i < 200000; i++) {
+        char text[64];
+        unsigned long long digits = ct_random_derive(7, i) >> (i % 13);
+        int length = sprintf(text, "%llue%d", digits, (int)(i % 59) - 29);
+        double value = 0;
+        if (!ct_number_parse(text, (size_t)length, '.', &value) || value != strtod(text, NULL))
+            cr_assert_fail("%s", text);
+    }
+}
