@@ -2,6 +2,7 @@
 #include "final_error.h"
 #include "folder.h"
 #include "json_values.h"
+#include "log.h"
 #include "page.h"
 #include "report.h"
 #include "thinning.h"
@@ -276,8 +277,11 @@ static void add_traces(tracing_t *self, int64_t end)
         put_outputs(self, reference, &self->reference);
         ct_report_put(report, report->data, "reference", reference);
     }
-    for (int place = 0; place < agent_count; place++)
+    for (int place = 0; place < agent_count; place++) {
+        ct_progress("plotted agent", place, agent_count, "");
         add_agent(self, place);
+    }
+    ct_progress_clear();
     if (report->plotted_count < agent_count)
         ct_report_put(report, report->data, "fleet", fleet_new(self));
     ct_report_put(report, report->data, "thinned", json_boolean(ct_bins_thin(self->bins)));

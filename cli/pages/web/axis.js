@@ -26,6 +26,10 @@ function linearScale(options, { min, max }, count) {
     const margin = options.whole ? 1 : Math.abs(high) / 10 || 1;
     [low, high] = [low >= 0 && options.whole ? low : low - margin, high + margin];
   }
+  // Values are kept to six digits, and a finer scale would show only their rounding.
+  const lack = Math.max(options.leastSpan || 0, options.whole ? 0 : 1e-3 * Math.abs(high)) -
+    (high - low);
+  if (lack > 0) [low, high] = [low - lack / 2, high + lack / 2];
   if (!options.tight) {
     const margin = (high - low) * 0.05;
     [low, high] = [low === 0 && options.grounded ? 0 : low - margin, high + margin];
@@ -49,9 +53,10 @@ function logScale(options, { max, least, min }, count) {
   return { low: low - margin, high: high + margin, floor: low, ticks };
 }
 
-// options: {log, whole: ticks at integers, tight: no margin, grounded: none below 0, ticks: fixed
-// ones}. extent: {min, max, least: the least positive value}. The axis runs between two pixels,
-// with ticks about `spacing` apart. On a log axis, what is too small is drawn at the bottom.
+// options: {log, whole: ticks at integers, tight: no margin, grounded: none below 0, leastSpan,
+// ticks: fixed ones}. extent: {min, max, least: the least positive value}. The axis runs between
+// two pixels, with ticks about `spacing` apart.
+// On a log axis, what is too small is drawn at the bottom.
 function makeAxis(options, extent, from, to, spacing) {
   const count = Math.max(2, Math.abs(to - from) / spacing);
   const scale = (options.log ? logScale : linearScale)(options, extent, count);

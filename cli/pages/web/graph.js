@@ -64,7 +64,7 @@ const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, 
 
 // Each name goes on the side of its node that is clearest of edges, nodes and other names. Where
 // no side is clear, only a marked node keeps its name.
-function drawNames(named, edges, width, fontSize) {
+function drawNames(named, edges, width, height, fontSize) {
   const taken = named.map(({ x, y, radius }) => ({ x, y, halfWidth: radius, halfHeight: radius }));
   const overlaps = (a, b) => Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth &&
     Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
@@ -79,7 +79,9 @@ function drawNames(named, edges, width, fontSize) {
         Math.cos(Math.atan2(y - node.y, x - node.x) - Math.atan2(dy, dx)));
       box.blocked = box.x < halfWidth || box.x > width - halfWidth ||
         taken.some((other) => overlaps(box, other));
-      box.cost = 10 * box.blocked + Math.max(0.4, ...cosines) + 0.02 * rank;
+      const outward = Math.cos(
+        Math.atan2(node.y - height / 2, node.x - width / 2) - Math.atan2(dy, dx));
+      box.cost = 10 * box.blocked + Math.max(0.4, ...cosines) + 0.04 * (rank - outward);
       return box;
     });
     const box = boxes.reduce((best, each) => (each.cost < best.cost ? each : best));
@@ -112,7 +114,7 @@ function graphFigure(graph, caption, nodeStyle, edgeStyle) {
     const widest = Math.max(...names.slice(0, MAX_LABELLED).map((name) => textWidth(name)));
     const { height, scale, at } = fitToPage(points, width, Math.min(widest / 2 + 16, 60), 36);
     const radius = small ? Math.max(5, Math.min(13, scale / 4.5))
-      : Math.max(1.6, Math.min(5, 55 / Math.sqrt(names.length)));
+      : Math.max(1.6, Math.min(5, 51 / Math.sqrt(names.length)));
     const arrows = edges.map(([from, to, weight]) =>
       drawEdge(at[from], at[to], radius, present.has(`${to} ${from}`),
         { label: weighted && formatNumber(weight, 3), ...edgeStyle(names[from], names[to]) }));
@@ -124,7 +126,7 @@ function graphFigure(graph, caption, nodeStyle, edgeStyle) {
     const marked = nodes.filter(({ style }) => style.marked);
     const others = nodes.filter(({ style }) => !style.marked);
     const labels = drawNames(small ? [...marked, ...others] : marked,
-      edges.map(([from, to]) => [nodes[from], nodes[to]]), width, radius < 9 ? 10 : 12);
+      edges.map(([from, to]) => [nodes[from], nodes[to]]), width, height, radius < 9 ? 10 : 12);
     return canvas(width, height, options.title,
       svg("g", { "text-anchor": "middle" }, arrows, [...others, ...marked].map(drawNode), labels));
   });

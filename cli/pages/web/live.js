@@ -105,7 +105,11 @@ function rollingChart(options, y, column, withReference) {
     const range = ticksInView();
     const names = [...view.plotted.filter(Boolean), ...(withReference ? ["leader"] : [])];
     const lines = names.map((name) => lineOf(name, column, range));
-    return { x: { label: "tick", whole: true, tight: true }, y, range, lines };
+    // An output that is holding still should look still.
+    const latest = [...view.series.values()].flatMap((rows) => rows.slice(-1));
+    const leastSpan = 0.02 * Math.max(0, ...latest.flatMap((row) => row.slice(2).map(Math.abs)));
+    const x = { label: "tick", whole: true, tight: true };
+    return { x, y: { ...y, leastSpan }, range, lines };
   });
 }
 
@@ -122,7 +126,7 @@ function liveGraph() {
   const edgeStyle = (from, to) =>
     styles[(view.links.get(`${from} ${to}`) || {}).health] || { color: FAINT };
   return graphFigure(scenario.graph,
-    "Dashed links are losing messages, and dotted ones are lost. A crossed node is lost or failed.",
+    "Dashed links are losing messages. Dotted links and crossed nodes are down.",
     nodeStyle, edgeStyle);
 }
 

@@ -208,8 +208,9 @@ function drawPlot(description, width, plotHeight) {
   const legend = drawLegend(plot, width < 420 ? 8 : left, width - 4);
   const box = { left, right: width - 12, top: legend.height, bottom: legend.height + plotHeight };
   if (plot.equal) equalize(extents, [box.right - left, plotHeight]);
-  const x = makeAxis(plot.x, extents[0], left, box.right, plot.equal ? 48 : 64);
-  const y = makeAxis(plot.y, extents[1], box.bottom, box.top, plot.equal ? 48 : 38);
+  const spacing = plot.equal ? 48 : Math.max(64, 2.2 * textWidth(extents[0].max.toFixed(0), 11));
+  const x = makeAxis(plot.x, extents[0], left, box.right, spacing);
+  const y = makeAxis(plot.y, extents[1], box.bottom, box.top, plot.equal ? spacing : 38);
 
   const { grid, frame } = drawAxes(plot, x, y, box);
   const clip = `clip${clipCount++}`;

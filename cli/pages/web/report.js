@@ -91,7 +91,7 @@ function networkSection(run) {
   const lossy = new Set(run.links.filter((link) => link.dropped > 0)
     .map((link) => `${link.from} ${link.to}`));
   const down = (state) => state === "failed" || state === "crashed";
-  const caption = ["An arrow points to the node that hears.",
+  const caption = [run.graph.names.length <= 100 && "An arrow points to the node that hears.",
     lossy.size > 0 && "A dashed link dropped messages.",
     [...states.values()].some(down) && "A crossed node failed or crashed.",
   ].filter(Boolean).join(" ");

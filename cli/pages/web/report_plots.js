@@ -25,19 +25,24 @@ function shading(run) {
   return [...exploration, ...faults.filter((span) => span.from < span.to)];
 }
 
+// The start of a long run is narrower than the axis's own line, so it is set off from it.
+function wholeRun(run) {
+  return [run.ticks > 20 * run.exact ? -0.015 * run.ticks : 0, Math.max(run.ticks, 1)];
+}
+
 // Buttons for the span of ticks that the plots against time show.
 function rangeButtons(run, show) {
   const last = run.ticks;
   const button = (label, range) => html("button", { click: () => show(range) }, label);
   const { exact } = run;
   return html("div", { class: "ranges" },
-    button("Whole run", [0, last]),
+    button("Whole run", wholeRun(run)),
     last > 2 * exact && [button("Start", [0, exact]), button("End", [last - exact, last])],
     html("span", { class: "hint" }, "Drag across a plot to zoom."));
 }
 
 function trackingFigures(run) {
-  let range = [0, Math.max(run.ticks, 1)];
+  let range = wholeRun(run);
   const figures = [];
   const show = (ticks) => {
     range = ticks;
