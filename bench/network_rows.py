@@ -1,0 +1,63 @@
+"""A process for each node: the time of a lockstep tick, and deadlines in real time."""
+import statistics
+from typing import Iterator
+
+import fleet
+import pyzmq_ring
+from harness import Bench, Row, agrees, cost, figure, median, ratio, require, speedup
+
+
+def lockstep(bench: Bench) -> Iterator[Row]:
+    for followers, ticks in bench.size([(5, 10_000), (64, 1500)], [(3, 100)]):
+        graph = fleet.ring(followers)
+        messages = ticks * sum(len(heard) for heard in graph.values())
+
+        def ours() -> float:
+            summary = bench.cotrack("run", fleet.scenario(graph, ticks)).summary
+            require(sum(link["received"] for link in summary["links"]) == messages,
+                    "cotrack delivers a state a tick on every edge")
+            return float(summary["tick_us"])
+
+        def bare() -> float:
+            tick_us, received = bench.program("zmq_ring", followers, ticks)
+            require(received == messages, "bare libzmq delivers as many messages as cotrack")
+            return tick_us
+
+        our_us, bare_us = bench.in_turns(ours, bare)
+        yield cost(f"Lockstep tick, ring of {followers}, against bare libzmq", our_us, bare_us,
+                   "µs", 1.25)
+
+
+def python(bench: Bench) -> Iterator[Row]:
+    graph, ticks = fleet.ring(5), bench.size(5000, 600)
+
+    def ours() -> tuple[float, list[float]]:
+        run = bench.cotrack("run", fleet.scenario(graph, ticks))
+        return run.summary["tick_us"], run.outcomes
+
+    our_runs, their_runs = bench.in_turns(ours, lambda: pyzmq_ring.run(graph, ticks))
+    for (_, found), (_, expected) in zip(our_runs, their_runs):
+        require(agrees(found, expected), "the ring in Python has cotrack's outputs and gains")
+    yield speedup("Lockstep tick, ring of 5, against pyzmq and NumPy", [us for us, _ in our_runs],
+                  [us for us, _ in their_runs], "µs", 1.5)
+
+
+def realtime(bench: Bench) -> Iterator[Row]:
+    processes, ticks = 5, bench.size(3000, 1000)
+    scenario = fleet.scenario(fleet.ring(processes - 1), ticks,
+                              network={"mode": "realtime", "period_ms": 1})
+
+    def ours() -> list[float]:
+        run = bench.cotrack("run", scenario)
+        require(run.of_nodes("ticks") == [ticks] * processes, "every node runs every tick")
+        return [sum(run.of_nodes("missed_deadlines")), max(run.of_nodes("lateness_p99_us"))]
+
+    sides = bench.in_turns(ours, lambda: bench.program("timer_loop", processes, ticks))
+    our_share, bare_share = (
+        100 * statistics.mean(missed for missed, _ in side) / (processes * ticks) for side in sides)
+    yield Row(f"Ticks missed at 1 kHz, {processes} processes, against timerfd",
+              figure(our_share, "%"), figure(bare_share, "%"),
+              f"{our_share - bare_share:+.2f} points", "≤ +1 point", our_share - bare_share <= 1)
+    our_us, bare_us = ([p99_us for _, p99_us in side] for side in sides)
+    yield Row("The same: p99 lateness", median(our_us, "µs"), median(bare_us, "µs"),
+              ratio(our_us, bare_us)[1])

@@ -1,0 +1,85 @@
+"""Large fleets, long runs and memory."""
+import time
+from typing import Iterator
+
+import fleet
+from harness import Bench, Json, Row, Run, agrees, cost, figure, require, speedup
+
+MB_PER_KB = 1024 / 1e6  # The kernel's kB are of 1024 bytes.
+
+
+def loop_in_numpy(graph: fleet.Graph, ticks: int) -> tuple[float, list[float]]:
+    """The seconds that the ticks take, and each follower's outcome."""
+    leader, followers = fleet.Leader(), [fleet.Follower(node) for node in graph]
+    began = time.perf_counter()
+    for _ in range(ticks):
+        estimates = [leader.estimate] + [follower.estimate for follower in followers]
+        leader.step([])
+        for follower, heard in zip(followers, graph.values()):
+            follower.step([estimates[node] for node in heard])
+    seconds = time.perf_counter() - began
+    return seconds, [value for follower in followers for value in follower.outcome()]
+
+
+def simulate_tree(bench: Bench, followers: int, ticks: int) -> Run:
+    return bench.cotrack("simulate", fleet.scenario(fleet.tree(followers), ticks, trace_every=0))
+
+
+def simulate(bench: Bench) -> Iterator[Row]:
+    followers, ticks = bench.size((1000, 1000), (10, 100))
+
+    def ours() -> tuple[float, list[float]]:
+        run = simulate_tree(bench, followers, ticks)
+        return run.seconds, run.outcomes
+
+    our_runs, their_runs = bench.in_turns(ours, lambda: loop_in_numpy(fleet.tree(followers), ticks))
+    for (_, found), (_, expected) in zip(our_runs, their_runs):
+        require(agrees(found, expected), "the NumPy loop has cotrack's outputs and gains")
+    yield speedup(f"`simulate`, {followers:,} agents × {ticks:,} ticks, against NumPy",
+                  [seconds for seconds, _ in our_runs], [seconds for seconds, _ in their_runs],
+                  "s", 20)
+
+
+def growth(bench: Bench) -> Iterator[Row]:
+    few, ticks = bench.size((1000, 1000), (3, 100))
+    many = 10 * few
+    large, small = bench.in_turns(lambda: simulate_tree(bench, many, ticks),
+                                  lambda: simulate_tree(bench, few, ticks))
+    # Linear growth is tenfold; the target allows a quarter more.
+    yield cost(f"`simulate`, {many:,} agents against {few:,}: time",
+               [run.seconds for run in large], [run.seconds for run in small], "s", 12.5)
+    yield cost("The same: peak memory", [run.peak_kb * MB_PER_KB for run in large],
+               [run.peak_kb * MB_PER_KB for run in small], "MB", 12.5)
+
+
+def processes(bench: Bench) -> Iterator[Row]:
+    count = bench.size(256, 4)
+    graph, ticks, period_ms = fleet.ring(count - 1), count // 2 + 100, bench.size(50, 10)
+    for mode in ("lockstep", "realtime"):
+        scenario = fleet.scenario(graph, ticks, "freshest",
+                                  network={"mode": mode, "period_ms": period_ms})
+        run = bench.cotrack("run", scenario)
+        tracks = max(run.of_agents("final_error")) <= 1e-6
+        missed = 100 * sum(run.of_nodes("missed_deadlines")) / (count * ticks)
+        yield Row(f"{count} processes, {mode}",
+                  figure(run.summary["tick_us"] / 1000, "ms a tick") if mode == "lockstep"
+                  else figure(missed, f"% missed at {period_ms} ms"),
+                  target="all track to 1e-6", met=tracks)
+
+
+def memory(bench: Bench) -> Iterator[Row]:
+    def peak_mb(scenario: Json) -> float:
+        return max(bench.cotrack("run", scenario).of_agents("max_rss_kb")) * MB_PER_KB
+
+    for mode in bench.size(["lockstep", "realtime"], ["lockstep"]):
+        for security, links in (("none", "plain"), ("curve", "CURVE")):
+            network = {"mode": mode, "period_ms": 1, "security": security}
+            peak = peak_mb(fleet.scenario(fleet.ring(5), bench.size(2000, 100), network=network))
+            yield Row(f"An agent's peak resident size, {mode}, {links}", figure(peak, "MB"),
+                      target="< 12 MB", met=peak < 12)
+
+    short, long = bench.size((50_000, 1_000_000), (100, 2000))
+    long_mb, short_mb = (peak_mb(fleet.scenario(fleet.tree(1), ticks)) for ticks in (long, short))
+    yield Row(f"The same, after {long:,} ticks against {short:,}", figure(long_mb, "MB"),
+              figure(short_mb, "MB"), f"{long_mb / short_mb:.2f}×", "≤ 1.05× as much",
+              long_mb <= 1.05 * short_mb)
