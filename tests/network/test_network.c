@@ -154,8 +154,9 @@ Test(network, ticks_stay_aligned_over_a_slow_link_to_a_host_whose_clock_is_wrong
     stop_nodes();
 
     cr_assert(stamps[RELAY].clock_ahead_s > offset_s + 12 * drift, "the clock was not falsified");
-    for (int64_t tick = from; tick < until; tick++)
-        cr_assert(stamps[RELAY].ticks[tick].origin <= tick - 2, "the link was not slow");
+    for (int64_t tick = from; tick < until; tick += SECOND / 10)
+        cr_assert(time_of_news(RELAY, tick) > time_of_news(LEADER, tick) + 0.019,
+                  "the link was not slow");
     double worst_s = 0;
     for (int64_t first = from; first < until; first += SECOND) {
         for (int node = RELAY; node <= BACK; node++) {
