@@ -1,6 +1,7 @@
 #include "command.h"
 
 #include "arena.h"
+#include "blas_memory.h"
 #include "log.h"
 #include "signals.h"
 
@@ -115,10 +116,10 @@ static int parse_and_run(const ct_command_t *command, int argc, char **argv)
     ct_arguments_t arguments = {.command = command};
     ct_error_t error;
     int exit_status = CT_EXIT_USAGE;
-    if (parse(&arguments, &arena, argc, argv, &error) == CT_OK)
-        exit_status = command->run(&arguments);
-    else
+    if (parse(&arguments, &arena, argc, argv, &error) != CT_OK)
         ct_log("%s. Try '%s --help'.", error.text, command->name);
+    else if ((exit_status = ct_exit_status(ct_blas_reserve(&error), &error)) == CT_EXIT_OK)
+        exit_status = command->run(&arguments);
     ct_arena_release(&arena);
     return exit_status;
 }
