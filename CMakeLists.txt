@@ -5,6 +5,7 @@ project(cotrack VERSION 0.1.0 LANGUAGES C
 option(COTRACK_TESTS "Build the tests, where Criterion is installed" ON)
 option(COTRACK_WERROR "Treat warnings as errors" OFF)
 option(COTRACK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(COTRACK_FUZZ "Build tests/fuzz with libFuzzer; needs clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)

@@ -13,6 +13,12 @@ if(COTRACK_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(ct_flags INTERFACE ${sanitizers} -O1 -fno-omit-frame-pointer)
   target_link_options(ct_flags INTERFACE ${sanitizers})
+  if(CMAKE_C_COMPILER_ID MATCHES Clang) # The code asks for gcc's macro.
+    target_compile_definitions(ct_flags INTERFACE __SANITIZE_ADDRESS__=1)
+  endif()
+endif()
+if(COTRACK_FUZZ)
+  target_compile_options(ct_flags INTERFACE -fsanitize=fuzzer-no-link)
 endif()
 
 # cotrack_add_folders(FOLDER...): adds each folder that has a CMakeLists.txt. A folder without
