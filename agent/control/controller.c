@@ -158,7 +158,8 @@ static void check_state(ct_controller_t *self, const double *x)
 {
     bool limited = self->x_limit.data && self->phase != CT_PHASE_TRACKING;
     for (int i = 0; i < self->n; i++) {
-        if (fabs(x[i]) <= RUNAWAY && !(limited && fabs(x[i]) > self->x_limit.data[i]))
+        double limit = limited ? fmin(self->x_limit.data[i], RUNAWAY) : RUNAWAY;
+        if (fabs(x[i]) <= limit)
             continue;
         ct_error_t cause;
         if (fabs(x[i]) <= RUNAWAY)
@@ -166,7 +167,7 @@ static void check_state(ct_controller_t *self, const double *x)
                          "the state passed its limit during exploration: x%d is %.6g at tick %lld, "
                          "and its limit is %.6g; try a smaller exploration amplitude, a K0 that is "
                          "nearer to stabilizing, or a wider limit",
-                         i + 1, x[i], (long long)self->tick, self->x_limit.data[i]);
+                         i + 1, x[i], (long long)self->tick, limit);
         else
             ct_error_set(&cause,
                          "the state ran away: x%d is about to overflow at tick %lld, while %s; try "

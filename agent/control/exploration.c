@@ -7,10 +7,10 @@
 /* The state may grow by this factor before the probe follows it, which leaves half the digits of a
  * double to show the probe's effect. */
 static const double RUNAWAY = 1e7;
+/* A leap this large, early on, is the input reaching a sensitive state and not instability. */
+static const double LEAP = 1e3;
 /* The golden angle: its multiples never come near to repeating. */
 static const double PHASE_STEP = 2.399963229728653;
-
-enum { ORDINARY_STATES = 4 };
 
 void ct_exploration_init(ct_exploration_t *self, const ct_task_t *task,
                          const ct_exploration_options_t *options, uint64_t key, ct_arena_t *arena)
@@ -32,10 +32,10 @@ static double amplitude(ct_exploration_t *self, const double *x)
         size = fmax(size, self->unit[i] * fabs(x[i]));
     for (int j = 0; j < self->m; j++)
         self->ordinary = fmax(self->ordinary, self->unit[self->n + j] * amplitude);
-    if (self->seen < ORDINARY_STATES) {
+    if (self->probes < 2 || (self->probes <= self->n && size > LEAP * self->last))
         self->ordinary = fmax(self->ordinary, size);
-        self->seen++;
-    }
+    self->last = size;
+    self->probes++;
     return amplitude > 0 ? amplitude * fmax(size / (RUNAWAY * self->ordinary), 1) : 0;
 }
 

@@ -9,8 +9,9 @@ typedef struct {
     uint64_t key;
     int n, m;
     double *unit;    /* The roots of Q's diagonal, then R's. */
-    double ordinary; /* The size of the state at the start. */
-    int seen;        /* How many states that is taken from so far. */
+    double ordinary; /* The size of the state before any growth. */
+    double last;     /* Its size at the last probe. */
+    int64_t probes;
 } ct_exploration_t;
 
 void ct_exploration_init(ct_exploration_t *self, const ct_task_t *task,

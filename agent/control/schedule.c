@@ -48,7 +48,11 @@ static bool is_final(const ct_schedule_t *self, const ct_gains_t *gains, ct_find
 static bool is_hopeless(const ct_schedule_t *self, ct_findings_t now)
 {
     ct_findings_t last = self->last;
-    if (now.cause != last.cause || !now.conclusive || now.cause == CT_CAUSE_PRECISION)
+    if (now.cause != last.cause || now.cause == CT_CAUSE_PRECISION)
+        return false;
+    if (now.cause == CT_CAUSE_SLOW_STEP && now.missing_rank == 0)
+        return true;
+    if (!now.conclusive)
         return false;
     return now.cause != CT_CAUSE_UNREACHED ||
            fabs(now.modulus - last.modulus) <= 1e-6 * now.modulus;

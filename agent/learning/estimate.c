@@ -62,6 +62,7 @@ static void measure_errors(ct_estimate_t *self, rows_t rows, ct_mat_t theta, ct_
     ct_mat_t misses = ct_work_copy(&work, Y);
     ct_mat_mul_add(misses, -1, rows.Z, theta);
     double freedom = fmax((double)(rows.count - self->rank), 1);
+    double caution = 1 + 2 / freedom; /* A few misses can all be small by luck. */
     for (int i = 0; i < Y.cols; i++) {
         double miss = hypot(ct_mat_norm(ct_mat_cols(misses, i, 1)), sqrt(rows.leftover[i]));
         double terms = self->scale[i];
@@ -69,7 +70,7 @@ static void measure_errors(ct_estimate_t *self, rows_t rows, ct_mat_t theta, ct_
             terms += fabs(CT_AT(theta, j, i)) * self->scale[j];
         double rounding = DBL_EPSILON / 4 * terms / sqrt((double)rows.count);
         double size = fmax(self->scale[i], ct_mat_norm(ct_mat_cols(Y, i, 1)));
-        self->deviation[i] = fmax(miss / sqrt(freedom), rounding);
+        self->deviation[i] = fmax(caution * miss / sqrt(freedom), rounding);
         self->residual = fmax(self->residual, miss / size);
         self->misfit += log(self->deviation[i]) / Y.cols;
     }

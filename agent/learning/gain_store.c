@@ -69,8 +69,8 @@ void ct_gain_store_record(ct_gain_store_t *self, const ct_iterate_t *iterate)
     int count = self->gains.history_count;
     /* The last iterate was kept only for being the last. Those at a discount of 1 are few, and
      * show the convergence, so each of them stays until the history is full. */
-    const ct_iterate_t *last = count ? &self->history[count - 1] : NULL;
-    if (last && last->gamma < 1 && last->iteration % self->stride != 0)
+    if (count > 0 && self->history[count - 1].gamma < 1 &&
+        self->history[count - 1].iteration % self->stride != 0)
         count--;
     if (count == self->capacity) {
         count /= 2;

@@ -298,7 +298,10 @@ static ct_status_t explain_no_solution(const ct_learner_t *self, bool offset, ct
     return CT_FAIL(error, CT_ERR_NUMERIC,
                    "the regulator equations have no solution: as far as the samples tell, the "
                    "plant has a zero at one of the leader's modes, so its output cannot follow "
-                   "that mode; change the leader's frequencies, or choose another output");
+                   "that mode; change the leader's frequencies, or choose another output%s",
+                   self->store.doubt[0] ? "; but K is doubtful too, so first try more `samples` or "
+                                          "a larger exploration amplitude"
+                                        : "");
 }
 
 /* U + KX, for Y = [X; U]. */

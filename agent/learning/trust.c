@@ -129,6 +129,11 @@ static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
                  "directions visited; start from a state that excites the others, or explore with "
                  "a richer signal",
                  found->rank, size);
+    else if (store->gains.samples == size)
+        snprintf(store->doubt, sizeof store->doubt,
+                 "doubtful gain: any %d samples fit some plant exactly, so noise would not show; "
+                 "one more would tell",
+                 size);
     else if (marginal)
         snprintf(store->doubt, sizeof store->doubt,
                  "doubtful gain: the samples cannot tell the closed loop's radius, %.9g, from 1; "

@@ -36,6 +36,19 @@ Test(noise, the_estimate_of_the_gains_error_is_of_the_right_size)
     ASSERT_NEAR(log_ratio, 0, log(2));
 }
 
+Test(noise, samples_too_few_to_show_it_make_the_gain_doubtful)
+{
+    for (int samples = 1; samples < 8; samples++) {
+        rig_t *rig = rig_paper(1);
+        rig->options.samples = samples;
+        rig->measurement_noise = 1e-4;
+        rig_learn(rig);
+        cr_assert_eq(rig->gains->samples, samples < 3 ? 3 : samples);
+        ASSERT_CONTAINS(rig_message(rig), "doubtful gain");
+        rig_destroy(rig);
+    }
+}
+
 Test(noise, the_regression_owns_up_to_its_bias)
 {
     for (int seed = 0; seed < 8; seed++) {

@@ -133,6 +133,15 @@ Test(plants, a_hundred_unstable_states_are_learned)
     rig_destroy(rig);
 }
 
+Test(plants, a_first_gain_that_is_wildly_harmful_is_recovered_from)
+{
+    rig_t *rig = rig_random(12, 20, 2, 1);
+    rig->options.K0 = rig_normal(rig, 20, 12);
+    rig_learn(rig);
+    rig_expect_optimal(rig, 1e-7);
+    rig_destroy(rig);
+}
+
 Test(plants, closing_the_loop_early_keeps_the_state_small)
 {
     rig_t *rig = rig_random(10, 3, 1.5, 1);
