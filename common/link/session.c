@@ -117,7 +117,7 @@ void ct_session_receive(ct_session_t *self, const ct_message_t *message, int64_t
             peer = &self->peers[i];
 
     if (message->kind == CT_MESSAGE_HELLO) {
-        if (ct_admission_check(self, peer, message, now_ns))
+        if (ct_admission_check(self, peer, message, now_ns) && peer)
             read_hello(self, peer, &message->hello, now_ns);
     } else if (message->kind != CT_MESSAGE_STATE) {
         self->port.reject(self->port.context, message->sender, "a node has no use for its kind");

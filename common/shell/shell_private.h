@@ -58,7 +58,7 @@ ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
 
 /* lockstep.c and realtime.c */
 ct_status_t ct_lockstep_run(ct_shell_t *self, ct_error_t *error);
-ct_status_t ct_realtime_run(ct_shell_t *self, ct_error_t *error);
+ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error);
 
 /* entry.c: how a realtime node comes into its run. */
 /* Loads the saved state, if there is a sound one, and continues its incarnation. */
