@@ -7,7 +7,7 @@
 
 /* The scatter of even the quickest round trips. */
 #define NOISE_NS (100.0 * CT_US)
-/* The drift expected before any is measured: ten times a poor crystal's. */
+/* How far a fit is expected to move the drift: ten times a poor crystal's error. */
 #define PRIOR_DRIFT 1e-3
 #define MAX_DRIFT 0.05
 /* A reading this far outside its own bounds is not explained by drift. */
@@ -19,21 +19,32 @@ void ct_timebase_set(ct_timebase_t *self, int64_t local_ns, int64_t run_ns)
     *self = (ct_timebase_t){.is_set = true, .local_ns = local_ns, .run_ns = run_ns};
 }
 
+static int by_duration(const void *left, const void *right)
+{
+    int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
+    return (a > b) - (a < b);
+}
+
 /* Weighted least squares, about the newest reading. A round trip that took longer than the
- * quickest was held up on one way or the other, and its weight falls with the excess. */
+ * quickest was held up on one way or the other, and its weight falls with the excess. On a busy
+ * path the quickest was held up too, so the quickest quarter count about equally: the line must not
+ * hang on one old reading. */
 static void fit(ct_timebase_t *self, ct_time_reading_t newest)
 {
     int count = (int)ct_min(self->reading_count, CT_TIMEBASE_READINGS);
-    int64_t quickest_ns = CT_NEVER;
+    int64_t trips_ns[CT_TIMEBASE_READINGS] = {0};
     for (int i = 0; i < count; i++)
-        quickest_ns = ct_min(quickest_ns, self->readings[i].round_trip_ns);
+        trips_ns[i] = self->readings[i].round_trip_ns;
+    qsort(trips_ns, count, sizeof trips_ns[0], by_duration);
+    int64_t quickest_ns = trips_ns[0];
+    double noise_ns = NOISE_NS + (double)(trips_ns[(count - 1) / 4] - quickest_ns) / 2;
 
     double total = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
     for (int i = 0; i < count; i++) {
         const ct_time_reading_t *reading = &self->readings[i];
         double x = (double)(reading->local_ns - newest.local_ns);
         double y = (double)(reading->run_ns - newest.run_ns) - x;
-        double sigma = NOISE_NS + (double)(reading->round_trip_ns - quickest_ns) / 2;
+        double sigma = noise_ns + (double)(reading->round_trip_ns - quickest_ns) / 2;
         double weight = 1 / (sigma * sigma);
         total += weight;
         sum_x += weight * x;
@@ -42,8 +53,10 @@ static void fit(ct_timebase_t *self, ct_time_reading_t newest)
         sum_xy += weight * x * y;
     }
     double mean_x = sum_x / total, mean_y = sum_y / total;
+    /* Readings that say little about the slope leave it where it was. */
+    double prior = 1 / (PRIOR_DRIFT * PRIOR_DRIFT);
     double slope =
-        (sum_xy - mean_x * sum_y) / (sum_xx - mean_x * sum_x + 1 / (PRIOR_DRIFT * PRIOR_DRIFT));
+        (sum_xy - mean_x * sum_y + prior * self->drift) / (sum_xx - mean_x * sum_x + prior);
     self->drift = fmax(-MAX_DRIFT, fmin(slope, MAX_DRIFT));
     self->local_ns = newest.local_ns;
     self->run_ns = newest.run_ns + llround(mean_y - self->drift * mean_x);

@@ -149,7 +149,8 @@ Test(network, ticks_stay_aligned_over_a_slow_link_to_a_host_whose_clock_is_wrong
     const double offset_s = 3600, drift = 0.01;
     hosts_make(20);
     start_nodes(offset_s, drift);
-    int64_t start = await_start(), from = start + 4 * SECOND, until = from + 8 * SECOND;
+    /* A fit has all its readings after 6.4 s. */
+    int64_t start = await_start(), from = start + 7 * SECOND, until = from + 7 * SECOND;
     WAIT_UNTIL(40, tick_reached(BACK) >= until + SECOND);
     stop_nodes();
 

@@ -36,6 +36,33 @@ Test(timebase, finds_offset_and_drift_through_uneven_delay)
     }
 }
 
+/* Each way takes 20 ms, and four waits of 3 ms on average: hardly a round trip escapes them all. */
+static int64_t busy_way_ns(uint64_t key)
+{
+    double waits = 0;
+    for (int i = 0; i < 4; i++)
+        waits -= log(1 - ct_random_uniform(ct_random_derive(key, i)));
+    return 20 * CT_MS + llround(3 * CT_MS * waits);
+}
+
+Test(timebase, keeps_up_with_a_drifting_clock_on_a_busy_path)
+{
+    ct_timebase_t timebase = {0};
+    double worst_ns = 0;
+    for (int i = 1; i <= 3000; i++) {
+        int64_t now_ns = i * 100 * CT_MS;
+        int64_t out_ns = busy_way_ns(2 * i), back_ns = busy_way_ns(2 * i + 1);
+        ct_timebase_add(&timebase,
+                        (ct_time_reading_t){now_ns, truth(now_ns, 0.01) + (out_ns - back_ns) / 2,
+                                            out_ns + back_ns});
+        if (i > CT_TIMEBASE_READINGS)
+            worst_ns =
+                fmax(worst_ns,
+                     fabs((double)(ct_timebase_run_ns(&timebase, now_ns) - truth(now_ns, 0.01))));
+    }
+    ASSERT_NEAR(worst_ns, 0, 5 * CT_MS); /* Half a default tick; one reading scatters by 4 ms. */
+}
+
 Test(timebase, ignores_one_wild_reading_but_follows_a_jump)
 {
     ct_timebase_t timebase = {0};
