@@ -173,13 +173,11 @@ static json_t *events_new(const ct_board_t *self)
     json_t *events = json_copy(self->events), *event;
     for (int node = 0; node < self->scenario->node_count; node++) {
         size_t i;
-        json_array_foreach (json_object_get(self->places[node].status, "events"), i, event)
-            json_array_append_new(events,
-                                  json_pack("{sI ss ss ss}", "tick",
-                                            (json_int_t)ct_json_integer_at(event, "tick", 0),
-                                            "node", self->scenario->nodes[node].name, "kind",
-                                            ct_json_text_at(event, "kind", ""), "text",
-                                            ct_json_text_at(event, "text", "")));
+        json_array_foreach (json_object_get(self->places[node].status, "events"), i, event) {
+            json_t *row = json_pack("{ss}", "node", self->scenario->nodes[node].name);
+            json_object_update_missing(row, event);
+            json_array_append_new(events, row);
+        }
     }
     return events;
 }

@@ -51,7 +51,8 @@ function formatNumber(value, digits = 4) {
 
 function formatError(value) {
   if (!Number.isFinite(value)) return "–";
-  return value === 0 ? "0" : value.toExponential(1).replace("e+", "e").replace(/-/g, "−");
+  if (value === 0 || (value >= 0.01 && value < 1000)) return formatNumber(value, 2);
+  return value.toExponential(1).replace("e+", "e").replace(/-/g, "−");
 }
 
 function formatCount(value) {
@@ -71,11 +72,11 @@ function listNames(names) {
 function badge(word) {
   const tones = {
     good: ["ok", "tracking", "leading", "healthy", "back", "learned", "finished"],
-    bad: ["failed", "lost", "refused", "silent"],
-    busy: ["exploring", "refining", "lossy", "crashed", "restarted"],
+    bad: ["failed", "lost", "refused"],
+    busy: ["exploring", "refining", "lossy", "crashed", "restarted", "unsettled"],
   };
   const tone = Object.keys(tones).find((name) => tones[name].includes(word)) || "plain";
-  return html("span", { class: `badge ${tone}` }, word);
+  return html("span", { class: `badge ${tone}` }, String(word).replace(/_/g, " "));
 }
 
 // Headline figures, from [label, value] pairs. Pairs that are false are left out.
@@ -115,8 +116,8 @@ function eventsTable(events) {
   return table([
     counter("Tick", "tick"),
     { title: "Node", cell: (event) => event.node },
-    { title: "Event", cell: (event) => badge(event.kind) },
-    { title: "Detail", wide: true, cell: (event) => event.text || event.peer },
+    { title: "Event", cell: ({ kind, peer }) => [badge(kind), peer && `: ${peer}`] },
+    { title: "Detail", wide: true, cell: (event) => event.text },
   ], events);
 }
 

@@ -29,9 +29,9 @@ function stepsFrom(source, neighbours) {
 }
 
 // A column for each count of hops, with each node near those that it hears. Null unless the graph
-// is small and every edge leads from one column to the next.
+// is small and every edge joins a column to the next.
 function inLayers(hops, edges) {
-  if (edges.some(([from, to]) => hops[to] !== hops[from] + 1)) return null;
+  if (edges.some(([from, to]) => Math.abs(hops[to] - hops[from]) !== 1)) return null;
   const layers = [];
   hops.forEach((hop, node) => (layers[hop] = layers[hop] || []).push(node));
   if (layers.length > MAX_LAYERS || layers.some((layer) => layer.length > MAX_LAYER_SIZE)) {
@@ -40,7 +40,7 @@ function inLayers(hops, edges) {
   const points = [];
   layers.forEach((layer, hop) => {
     const pull = (node) => {
-      const heard = edges.filter(([, to]) => to === node);
+      const heard = edges.filter(([from, to]) => to === node && hops[from] < hop);
       return heard.reduce((sum, [from]) => sum + points[from][1] / heard.length, 0);
     };
     layer.sort((a, b) => pull(a) - pull(b) || a - b);

@@ -21,6 +21,7 @@ const view = {
   series: new Map(), // By name: rows of [tick, error, outputs...].
   span: 300, // Samples in view.
   paused: false,
+  touched: false,
   figures: [],
 };
 
@@ -219,11 +220,17 @@ function tables() {
   ].filter(Boolean);
 }
 
-function draw() {
+// A table that is being swiped sideways is left alone, and keeps its place afterwards.
+function drawTables() {
+  if (view.touched) return;
   const scrolled = [...document.querySelectorAll(".scroll")].map((each) => each.scrollLeft);
-  byId("headline").replaceChildren(...headline());
   byId("tables").replaceChildren(...tables());
   document.querySelectorAll(".scroll").forEach((each, i) => (each.scrollLeft = scrolled[i] || 0));
+}
+
+function draw() {
+  byId("headline").replaceChildren(...headline());
+  drawTables();
   placeFigures();
   view.figures.forEach((element) => element.redraw());
 }
@@ -264,7 +271,9 @@ function controls() {
     span("Short window", view.span), span("Long window", scenario.kept));
 }
 
+const touch = (down) => () => (view.touched = down);
 byId("content").append(html("div", { id: "headline" }),
   html("section", {}, controls(), html("div", { id: "figures", class: "grid" })),
-  html("div", { id: "tables" }));
+  html("div", { id: "tables", touchstart: touch(true), touchend: touch(false),
+    touchcancel: touch(false) }));
 refresh();

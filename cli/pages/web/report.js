@@ -17,16 +17,25 @@ function causes(run) {
     html("li", {}, html("b", {}, listNames(names)), `: ${message}`)));
 }
 
+// An agent can be applying good gains and still be off the reference: cut off, say. This is an
+// error that would show on the plot of the outputs.
+function endedAstray(run) {
+  const values = run.reference ? run.reference.y.flatMap(({ v }) => v) : [];
+  const size = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  return run.counts.worst_error > 0.01 * size;
+}
+
 function verdict(run) {
   const { agents, tracking, worst_error: error, worst_gain_error: gainError } = run.counts;
   const ok = run.status === "ok";
   const who = tracking < agents ? `${formatCount(tracking)} of ${plural(agents, "agent")}`
     : agents === 1 ? "The agent" : `All ${plural(agents, "agent")}`;
-  // Whether an error is small enough is the reader's to say: the words claim only the phase.
-  const sentence = `${who} learned gains and ended in the tracking phase.`;
+  const astray = ok && endedAstray(run);
+  const sentence = `${who} learned gains and ended in the tracking phase${
+    astray ? `, but the final error reaches ${formatError(error)}` : ""}.`;
   const timing = run.mode === "realtime" ? `realtime, ${formatNumber(run.period_ms)} ms` : run.mode;
   return [
-    html("div", { id: "verdict", class: `verdict ${ok ? "good" : "bad"}` },
+    html("div", { id: "verdict", class: `verdict ${astray ? "busy" : ok ? "good" : "bad"}` },
       html("p", {}, html("b", {}, ok ? run.stopped ? "The run was stopped. " : "The run finished. "
         : "The run failed. "), sentence),
       !ok && causes(run)),

@@ -6,7 +6,7 @@
 
 const OUTCOMES = [
   { key: "final_error", title: "Final error", log: true, format: formatError,
-    label: "final error", caption: "The largest |y − y_d − offset| over the last ten ticks." },
+    label: "final error", caption: "The largest tracking error over the last ten ticks." },
   { key: "settling_tick", title: "Settling tick", format: formatCount, label: "settling tick",
     caption: "A run in which some agent never settled has no point here." },
   { key: "gain_error", title: "Gain error", log: true, format: formatError, label: "gain error",
@@ -29,6 +29,10 @@ function spread(runs, key) {
   const middle = (values.length - 1) / 2;
   const median = (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2;
   return { low: values[0], median, high: values[values.length - 1], values };
+}
+
+function countUnsettled(runs) {
+  return runs.filter((run) => !run.failed && run.settling_tick === null).length;
 }
 
 function isNumeric(values) {
@@ -130,7 +134,8 @@ function settingsSection(sweep) {
   });
   const outcome = (runs) => {
     const failed = runs.filter((run) => run.failed).length;
-    return failed ? [badge("failed"), ` ${failed} of ${runs.length}`] : badge("ok");
+    const [word, count] = failed ? ["failed", failed] : ["unsettled", countUnsettled(runs)];
+    return count ? [badge(word), ` ${count} of ${runs.length}`] : badge("ok");
   };
   const cause = (runs) => (runs.find((run) => run.failed) || {}).message;
   return section("settings", "Settings", null, table([
@@ -146,11 +151,13 @@ function showSweep(sweep) {
   const { runs } = sweep;
   runs.forEach((run) => (run.failed_percent = (100 * run.failed) / run.agents));
   const failed = runs.filter((run) => run.failed).length;
+  const unsettled = countUnsettled(runs);
   const worst = spread(runs, "final_error").high;
   byId("content").append(
-    html("div", { id: "verdict", class: `verdict ${failed ? "bad" : "good"}` },
+    html("div", { id: "verdict", class: `verdict ${failed ? "bad" : unsettled ? "busy" : "good"}` },
       html("p", {}, html("b", {}, failed ? `An agent failed in ${formatCount(failed)} of `
-        : "No agent failed in ", `${plural(runs.length, "run")}.`))),
+        : "No agent failed in ", `${plural(runs.length, "run")}.`),
+      unsettled > 0 && ` In ${formatCount(unsettled)}, an agent never settled.`)),
     facts([
       worst !== null && ["Largest final error", formatError(worst)],
       ["Settings", formatNumber(groupBy(runs, (run) => JSON.stringify(run.values)).size)],

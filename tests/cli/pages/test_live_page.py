@@ -72,6 +72,7 @@ class LivePage(PageTest):
         agents["a1"].wait()
         self.wait_for_row("nodes", Node="a1", Phase="lost")
         self.wait_for_row("events", Node="a1", Event="lost")
+        self.wait_for_row("events", Node="a3", Event="lost: a1")
         self.wait_for_row("links", Link="a1 → a3", Health="lost")
         self.wait_for_row("nodes", Node="a3", Phase="tracking")
         self.assertIn("a1: lost", self.texts("#graph title"))

@@ -32,7 +32,7 @@ agents:
 class Report(PageTest):
     def test_it_has_every_panel_of_the_paper_with_labelled_axes(self):
         self.open(self.simulate(PAPER))
-        self.assertIn("All 4 agents", self.texts("#verdict")[0])
+        self.assertIn("All 4 agents", self.texts("#verdict.good")[0])
         self.assertEqual([(row["Agent"], row["Status"], row["Samples"])
                           for row in self.rows("agents")],
                          [(name, "tracking", "15") for name in AGENTS])
@@ -131,6 +131,11 @@ class Report(PageTest):
         self.assertEqual(self.texts("#verdict li"), [f"a3: {cause}"])
         self.assertGreater(abs(read_trace(out, "a3")[-1]["y1"]), 1e20)
         self.assertLess(int(self.texts("#output-1 .y-ticks text")[-1]), 20, "a3 set the scale")
+
+    def test_agents_that_end_off_the_reference_are_not_called_a_success(self):
+        self.open(self.simulate(PAPER, "faults=[{partition: [a4], from: 50}]",
+                                "leader.changes=[{at: 100, F: [[-2, 0]]}]"))
+        self.assertIn("but the final error reaches 1.4", self.texts("#verdict:not(.good)")[0])
 
     def test_a_run_without_traces_keeps_the_rest(self):
         self.open(self.simulate(PAPER, "trace_every=0"))
