@@ -13,9 +13,10 @@ static ct_status_t run_ticks(ct_simulation_t *simulation, const ct_scenario_t *s
                              ct_error_t *error)
 {
     ct_status_t status = CT_OK;
-    for (int64_t t = 0; t < scenario->ticks && status == CT_OK && !ct_signal_caught(); t++) {
-        status = ct_simulation_step(simulation, error);
-        ct_progress("tick", t + 1, scenario->ticks, "");
+    for (int64_t done = 0; done < scenario->ticks && status == CT_OK && !ct_signal_caught();) {
+        status = ct_simulation_stride(simulation, error);
+        done = ct_simulation_ticks(simulation);
+        ct_progress("tick", done, scenario->ticks, "");
     }
     ct_progress_clear();
     return status;

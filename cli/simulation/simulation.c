@@ -13,13 +13,16 @@
 
 /* Rows wait in memory until a node has its share of this, within the bounds. */
 enum { TRACE_MEMORY = 32 << 20, MIN_FLUSH = 4096, MAX_FLUSH = 256 << 10 };
+/* In a large fleet, fetching a node from memory costs several times as much as its tick. So it
+ * runs a stride of ticks at a time, and its states wait in its listeners' inboxes. */
+enum { MAX_STRIDE = 32, INBOX_MEMORY = 32 << 20 };
 
 typedef struct {
     ct_node_t *node; /* NULL while an agent is down. */
     ct_trace_t *trace;
     int *links; /* For each listener, which of its inboxes is ours. */
     int listed;
-    int64_t down_at, up_at;
+    int64_t ticks, down_at, up_at;
     json_t *saved; /* While it is down. */
 } member_t;
 
@@ -28,16 +31,29 @@ struct ct_simulation {
     member_t *members;
     json_t **results;
     int64_t ticks, began_ns;
+    int stride;
     size_t flush_bytes;
     ct_node_figures_t figures;
     ct_arena_t arena;
 };
 
+static int choose_stride(const ct_scenario_t *scenario)
+{
+    int64_t links = 0;
+    for (int i = 1; i < scenario->node_count; i++) {
+        if (scenario->nodes[i].agent->plant.endpoint)
+            return 1; /* It may be slow, or coupled to the others. */
+        links += scenario->nodes[i].hears_count;
+    }
+    int64_t state_bytes = (int64_t)(sizeof(ct_estimate_t) +
+                                    sizeof(double) * ct_estimate_size(scenario->q, scenario->p));
+    return (int)ct_min(1 + INBOX_MEMORY / ct_max(links * state_bytes, 1), MAX_STRIDE);
+}
+
 static ct_status_t make_node(ct_simulation_t *self, int index, ct_error_t *error)
 {
-    /* Nodes take their turns in order, so a state is at most one tick early. */
     return ct_node_new(index == CT_LEADER ? &ct_leader_kind : &ct_follower_kind, self->scenario,
-                       index, 1, true, &self->members[index].node, error);
+                       index, self->stride, true, &self->members[index].node, error);
 }
 
 static ct_status_t populate(ct_simulation_t *self, const char *folder, ct_error_t *error)
@@ -74,6 +90,7 @@ ct_status_t ct_simulation_new(const ct_scenario_t *scenario, const char *folder,
         return CT_FAIL_MEMORY(error);
     *self = (ct_simulation_t){
         .scenario = scenario,
+        .stride = choose_stride(scenario),
         .flush_bytes = ct_min(ct_max(TRACE_MEMORY / scenario->node_count, MIN_FLUSH), MAX_FLUSH),
         .figures = {.run = ct_random_derive((uint64_t)ct_wall_clock_ns(), (uint64_t)getpid()) | 1,
                     .pid = getpid(),
@@ -153,20 +170,52 @@ static ct_status_t take_turn(ct_simulation_t *self, member_t *member, ct_error_t
     return CT_OK;
 }
 
+/* Runs a node until it has done `ticks`, and the nodes that it hears only as far as it needs. */
+static ct_status_t bring_to(ct_simulation_t *self, int index, int64_t ticks, ct_error_t *error)
+{
+    const ct_node_spec_t *spec = &self->scenario->nodes[index];
+    for (member_t *member = &self->members[index]; member->ticks < ticks; member->ticks++) {
+        for (int i = 0; i < spec->hears_count; i++)
+            CT_TRY(bring_to(self, spec->hears[i].node, member->ticks, error));
+        if (member->node)
+            CT_TRY(take_turn(self, member, error));
+    }
+    return CT_OK;
+}
+
+/* Crashes and restarts what is due, and brings `*until` forward to the next such tick. */
+static ct_status_t follow_crashes(ct_simulation_t *self, int64_t *until, ct_error_t *error)
+{
+    for (int i = 0; i < self->scenario->node_count; i++) {
+        const member_t *member = &self->members[i];
+        if (self->ticks == member->down_at)
+            CT_TRY(crash(self, i, error));
+        else if (member->saved && self->ticks == member->up_at)
+            CT_TRY(restart(self, i, error));
+        *until = ct_min(*until, member->saved ? member->up_at : member->down_at);
+    }
+    return CT_OK;
+}
+
+static ct_status_t run_until(ct_simulation_t *self, int64_t until, ct_error_t *error)
+{
+    CT_TRY(follow_crashes(self, &until, error));
+    /* If the leader fails, the others still get as far as it did. */
+    ct_status_t status = bring_to(self, CT_LEADER, until, error);
+    self->ticks = self->members[CT_LEADER].ticks;
+    for (int i = 1; i < self->scenario->node_count; i++)
+        CT_TRY(bring_to(self, i, self->ticks, error));
+    return status;
+}
+
 ct_status_t ct_simulation_step(ct_simulation_t *self, ct_error_t *error)
 {
-    int count = self->scenario->node_count;
-    for (int i = 0; i < count; i++) {
-        if (self->ticks == self->members[i].down_at)
-            CT_TRY(crash(self, i, error));
-        else if (self->members[i].saved && self->ticks == self->members[i].up_at)
-            CT_TRY(restart(self, i, error));
-    }
-    for (int i = 0; i < count; i++)
-        if (self->members[i].node)
-            CT_TRY(take_turn(self, &self->members[i], error));
-    self->ticks++;
-    return CT_OK;
+    return run_until(self, self->ticks + 1, error);
+}
+
+ct_status_t ct_simulation_stride(ct_simulation_t *self, ct_error_t *error)
+{
+    return run_until(self, ct_min(self->ticks + self->stride, self->scenario->ticks), error);
 }
 
 int64_t ct_simulation_ticks(const ct_simulation_t *self)

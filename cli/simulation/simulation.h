@@ -15,6 +15,8 @@ void ct_simulation_destroy(ct_simulation_t **self);
 
 /* Runs the next tick on every node. An agent that fails is no failure of the step. */
 ct_status_t ct_simulation_step(ct_simulation_t *self, ct_error_t *error);
+/* The same for the next few ticks, up to the scenario's last. It is faster, to the same effect. */
+ct_status_t ct_simulation_stride(ct_simulation_t *self, ct_error_t *error);
 /* The ticks done. */
 int64_t ct_simulation_ticks(const ct_simulation_t *self);
 /* A node as the last step left it; NULL for an agent that a crash has down. */

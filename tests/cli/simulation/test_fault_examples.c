@@ -59,3 +59,36 @@ Test(fault_examples, crash_disturbs_nobody_else_and_costs_no_learning)
     cr_assert(world_gain_error(&world, 1, results[1]) < 1e-9);
     world_release(&world);
 }
+
+static void assert_same(json_t *const *stepped, json_t *const *strode, int node_count)
+{
+    const char *keys[] = {"ticks", "last", "links", "events", "K", "T"};
+    for (int node = 0; node < node_count; node++) {
+        for (int i = 0; i < CT_COUNT(keys); i++) {
+            const json_t *expected = json_object_get(stepped[node], keys[i]);
+            cr_assert(json_equal(expected, json_object_get(strode[node], keys[i])) ||
+                          (node == CT_LEADER && !expected),
+                      "`%s` differs for node %d", keys[i], node);
+        }
+    }
+}
+
+Test(fault_examples, strides_end_as_single_steps_do)
+{
+    const char *paths[] = {EXAMPLE("lossy-link.yaml"), EXAMPLE("partition.yaml"),
+                           EXAMPLE("crash.yaml")};
+    for (int i = 0; i < CT_COUNT(paths); i++) {
+        const char *text = scratch_read(paths[i]);
+        const char *const *cycle = SETS("agents.a1.hears=[leader, a2, a3]");
+        world_t stepped = world_new(text, 0, cycle), strode = world_new(text, 0, cycle);
+        int64_t ticks = stepped.scenario->ticks, strides = 0;
+        world_run(&stepped, ticks);
+        ct_error_t error;
+        for (; ct_simulation_ticks(strode.simulation) < ticks; strides++)
+            ASSERT_OK(ct_simulation_stride(strode.simulation, &error), error);
+        cr_assert(strides < ticks);
+        assert_same(world_finish(&stepped), world_finish(&strode), stepped.scenario->node_count);
+        world_release(&stepped);
+        world_release(&strode);
+    }
+}
