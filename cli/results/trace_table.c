@@ -63,17 +63,25 @@ static int slot_of(const ct_trace_table_t *self, const char *name, bool leader)
     return strcmp(name, "t") == 0 ? TICK : strcmp(name, "phase") == 0 ? PHASE : UNUSED;
 }
 
+static bool has_slot(const header_t *header, int slot)
+{
+    for (int column = 0; column < header->count; column++)
+        if (header->slots[column] == slot)
+            return true;
+    return false;
+}
+
 /* False unless the line names the tick and every value. */
 static bool read_header(header_t *header, const ct_trace_table_t *self, char *line, bool leader)
 {
-    int found = 0;
     line += strspn(line, "\xEF\xBB\xBF"); /* A spreadsheet's byte-order mark. */
     line[strcspn(line, "\r\n")] = '\0';
-    for (char *name; (name = strsep(&line, ","));) {
-        int slot = header->slots[header->count++] = slot_of(self, name, leader);
-        found += slot >= 0 || slot == TICK;
-    }
-    return found == 1 + self->q + self->p;
+    for (char *name; (name = strsep(&line, ","));)
+        header->slots[header->count++] = slot_of(self, name, leader);
+    for (int slot = 0; slot < self->q + self->p; slot++)
+        if (!has_slot(header, slot))
+            return false;
+    return has_slot(header, TICK);
 }
 
 /* Fills in the last row. A line that a crash cut short has no line end, and is not a row. */

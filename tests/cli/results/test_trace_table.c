@@ -41,5 +41,6 @@ Test(trace_table, passes_over_damaged_repeated_and_torn_rows)
 Test(trace_table, a_file_without_the_columns_has_no_rows)
 {
     cr_assert_eq(rows_of("t,v1,yd1\n0,1,2\n", true), 0);
+    cr_assert_eq(rows_of("t,v1,yd1,yd1\n0,1,2,3\n", true), 0);
     cr_assert_eq(rows_of("", true), 0);
 }
