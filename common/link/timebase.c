@@ -36,8 +36,8 @@ static void fit(ct_timebase_t *self, ct_time_reading_t newest)
     for (int i = 0; i < count; i++)
         trips_ns[i] = self->readings[i].round_trip_ns;
     qsort(trips_ns, count, sizeof trips_ns[0], by_duration);
-    int64_t quickest_ns = trips_ns[0];
-    double noise_ns = NOISE_NS + (double)(trips_ns[(count - 1) / 4] - quickest_ns) / 2;
+    int64_t quickest_ns = trips_ns[0], quartile_ns = trips_ns[(count - 1) / 4];
+    double noise_ns = NOISE_NS + (double)(quartile_ns - quickest_ns) / 2;
 
     double total = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
     for (int i = 0; i < count; i++) {
