@@ -20,7 +20,7 @@ x-node: &node
   {{/realtime}}
 
 x-health: &health
-  interval: 3s
+  interval: 5s
   timeout: 30s
   retries: 2
   start_period: 30s
@@ -47,6 +47,25 @@ services:
     {{/outside_plant}}
 
   {{/nodes}}
+  {{#page}}
+  "{{page_service}}":
+    <<: *node
+    restart: on-failure
+    command: [cotrack, watch, /dev/shm/scenario.yaml, --key=/dev/shm/key, --listen=0.0.0.0,
+              --port=8080]
+    ports: ["127.0.0.1:${COTRACK_WATCH_PORT:-8080}:8080"]
+    healthcheck:
+      <<: *health
+      test: [CMD, cotrack-entrypoint, bash, -c,
+             'exec <>/dev/tcp/127.0.0.1/8080 && printf "GET / HTTP/1.0\r\n\r\n" >&0 && head -n 1 | grep 200']
+    secrets:
+      - {source: "{{name}}.yaml", target: scenario.yaml}
+      - {source: "{{name}}.key", target: key}
+    labels: {cotrack.checksum: "{{checksum}}"}
+    networks: [links, default] # An internal network publishes no ports.
+    dns: 127.0.0.1 # The name of a node that is down is not looked for outside.
+
+  {{/page}}
 networks:
   links: {internal: true}
 
@@ -58,3 +77,7 @@ secrets:
   "{{name}}.yaml": {file: "./nodes/{{name}}.yaml"}
   "{{name}}.key": {file: "./keys/{{name}}.key"}
   {{/nodes}}
+  {{#page}}
+  "{{name}}.yaml": {file: "./nodes/{{name}}.yaml"}
+  "{{name}}.key": {file: "./keys/{{name}}.key"}
+  {{/page}}

@@ -23,9 +23,9 @@ x-deploy: &deploy
 # Swarm hides a task from its neighbours until it is healthy, and kills one that is not. So the
 # check asks only that the node answers, and is patient with one that is busy learning.
 x-health: &health
-  interval: 2s
+  interval: 5s
   timeout: 30s
-  retries: 15
+  retries: 6
   start_period: 30s
 
 services:
