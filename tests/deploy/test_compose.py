@@ -1,0 +1,121 @@
+import csv
+import json
+import os
+import signal
+
+import yaml
+
+from support import (COTRACK, DEMO, PAPER, SOURCE, assert_optimal_and_tracking, attempt,
+                     await_live_page, finally_run, inspect, main, require_images, run, skip,
+                     unique_name, wait_until)
+
+
+class Project:
+    def __init__(self, folder):
+        self.name, self.folder = unique_name(), folder
+        self.program = next((program for program in (["docker", "compose"], ["docker-compose"])
+                             if attempt("env", *program, "version").returncode == 0), None)
+        if not self.program:
+            skip("Docker Compose is not installed")
+        self.image = require_images()[1]
+        os.environ.update(COMPOSE_PROJECT_NAME=self.name, COTRACK_DEMO_DIR=str(folder),
+                          COTRACK_IMAGE=self.image, COTRACK_WATCH_PORT="0")
+        finally_run(*self.program, "down", "--volumes", "--timeout", "1", cwd=folder)
+
+    def compose(self, *words):
+        return run(*self.program, *words, cwd=self.folder)
+
+    def container(self, service):
+        return run("docker", "ps", "-aq", "--filter", f"label=com.docker.compose.service={service}",
+                   "--filter", f"label=com.docker.compose.project={self.name}")
+
+    def state(self, service):
+        return inspect(self.container(service))["State"]
+
+    def address(self, service):
+        networks = inspect(self.container(service))["NetworkSettings"]["Networks"]
+        return networks[f"{self.name}_links"]["IPAddress"]
+
+    def await_health(self, status, *services):
+        for service in services:
+            wait_until(lambda: self.state(service)["Health"]["Status"] == status,
+                       f"{service} is {status}")
+
+
+def assert_unprivileged(pid):
+    with open(f"/proc/{pid}/status") as file:
+        status = {key: value.split() for key, value in (line.split(":", 1) for line in file)}
+    assert status["Name"] == ["cotrack-agent"]
+    assert set(status["Uid"] + status["Gid"]) == {"10001"}
+    assert int(status["CapPrm"][0], 16) == 0 and status["NoNewPrivs"] == ["1"]
+
+
+def recreate_at_new_address(project, service, listener):
+    before = project.address(service)
+    run("docker", "rm", "--force", project.container(service))
+    squatter = f"{project.name}-squatter"
+    finally_run("docker", "rm", "--force", squatter)
+    run("docker", "run", "--detach", "--name", squatter, "--network", f"{project.name}_links",
+        project.image, "sleep", "600")
+    project.await_health("unhealthy", listener)
+    project.compose("up", "-d", service)
+    assert project.address(service) != before
+    project.await_health("healthy", service, listener)
+    run("docker", "rm", "--force", squatter)
+
+
+def demo(folder):
+    project = Project(folder)
+    assert run(SOURCE / "deploy/demo").count("healthy, tracking") == 4
+    project.await_health("healthy", "leader", "a1", "a2", "a3", "a4", "watch")
+    assert_unprivileged(project.state("a1")["Pid"])
+
+    # A crash, unlike `docker kill`, sets off the restart policy.
+    os.kill(project.state("a3")["Pid"], signal.SIGKILL)
+    wait_until(lambda: inspect(project.container("a3"))["RestartCount"] == 1, "a3 is restarted")
+    recreate_at_new_address(project, "a1", listener="a3")
+    await_live_page(project.container("watch"))
+
+    told = run(SOURCE / "deploy/faults")
+    print(told)
+    assert "a2: not running" in told and told.count("hears none of its neighbours") == 3
+    assert not project.container("leader")
+
+    summary = assert_optimal_and_tracking(folder / "results/summary.json", DEMO)
+    restarts = {name: agent["restarts"] for name, agent in summary["agents"].items()}
+    assert restarts == {"a1": 1, "a2": 1, "a3": 1, "a4": 0}
+    traces = {name: list(csv.DictReader((folder / f"results/{name}.csv").read_text().splitlines()))
+              for name in ["leader", *restarts]}
+    for name in restarts:  # None explored a second time.
+        phases = [row["phase"] for row in traces[name]]
+        assert set(phases[phases.index("tracking"):]) == {"tracking"}, name
+    # Once settled, a4 stayed on the reference, even while it heard nobody.
+    reference = {row["t"]: float(row["yd1"]) for row in traces["leader"]}
+    settled = [row for row in traces["a4"] if row["phase"] == "tracking" and row["t"] in reference]
+    assert max(abs(float(row["y1"]) - reference[row["t"]]) for row in settled[100:]) <= 1e-7
+
+
+def odd_names(folder):
+    """A lockstep run to its end, with keys that a third user owns."""
+    project = Project(folder)
+    names = {"a1": "010", "a2": "-No_", "a3": "watch", "a4": "Off_4"}
+    scenario = yaml.safe_load(PAPER.read_text())
+    scenario["title"] = '${HOME} "$(x)" {{name}}\n%h \\'
+    scenario["network"] = {"timeout_s": 120}
+    scenario["agents"] = {
+        names[name]: {**agent, "hears": [names.get(heard, heard) for heard in agent["hears"]]}
+        for name, agent in scenario["agents"].items()}
+    (folder / "odd.yaml").write_text(json.dumps(scenario))
+    run(COTRACK, "deploy", "odd.yaml", "--to", "compose", "--image", project.image, "--out", ".",
+        cwd=folder)
+    run("chown", "-R", "4242:4242", folder)
+
+    project.compose("up", "-d")
+    for service in ["leader", *names.values()]:
+        assert run("docker", "wait", project.container(service)) == "0", project.compose("logs")
+    run("docker", "cp", project.container("leader") + ":/results", folder)
+    run(COTRACK, "report", folder / "results")
+    assert_optimal_and_tracking(folder / "results/summary.json", folder / "odd.yaml", 1e-4)
+
+
+main(demo, odd_names)
