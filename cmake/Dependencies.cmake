@@ -13,13 +13,15 @@ pkg_check_modules(jansson REQUIRED IMPORTED_TARGET jansson>=2.13)
 set(serial "${CMAKE_LIBRARY_ARCHITECTURE}/openblas-serial")
 find_library(OPENBLAS_LIBRARY openblas HINTS "/usr/lib/${serial}" REQUIRED)
 find_path(OPENBLAS_INCLUDE_DIR cblas.h HINTS "/usr/include/${serial}" PATH_SUFFIXES openblas REQUIRED)
-find_library(LAPACKE_LIBRARY lapacke REQUIRED)
+# LAPACKE is a dozen thin wrappers to us. As a shared library it also loads second copies of BLAS
+# and LAPACK, and adds 1 MB to every node.
+find_library(LAPACKE_WRAPPERS NAMES liblapacke.a lapacke REQUIRED)
 get_filename_component(OPENBLAS_DIR "${OPENBLAS_LIBRARY}" DIRECTORY)
 add_library(Numerics::lapack INTERFACE IMPORTED)
 target_include_directories(Numerics::lapack INTERFACE "${OPENBLAS_INCLUDE_DIR}")
-target_link_libraries(Numerics::lapack INTERFACE "${LAPACKE_LIBRARY}" "${OPENBLAS_LIBRARY}")
-# RPATH, unlike RUNPATH, also governs the BLAS that LAPACKE loads, so the system's choice of
-# BLAS cannot bring the pool back.
+target_link_libraries(Numerics::lapack INTERFACE "${LAPACKE_WRAPPERS}" "${OPENBLAS_LIBRARY}")
+# RPATH, unlike RUNPATH, also governs the BLAS that a shared LAPACKE loads, so the system's choice
+# of BLAS cannot bring the pool back.
 target_link_options(Numerics::lapack INTERFACE "LINKER:--disable-new-dtags,-rpath,${OPENBLAS_DIR}")
 
 if(COTRACK_TESTS)

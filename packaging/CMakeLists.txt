@@ -19,6 +19,8 @@ endforeach()
 install(DIRECTORY ../examples DESTINATION "${CMAKE_INSTALL_DATADIR}/cotrack"
   USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN results EXCLUDE)
 install(DIRECTORY ../docs/ TYPE DOC)
+# LAPACKE is linked in, and its licence asks that its notice go with it.
+install(FILES /usr/share/doc/liblapacke-dev/copyright TYPE DOC RENAME copyright.lapacke OPTIONAL)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")

@@ -3,7 +3,7 @@
 
 /* How long a finished node stays, in case its last acknowledgement was lost. */
 #define FAREWELL_NS (2 * CT_SECOND)
-enum { FLUSH_BYTES = 256 * 1024 };
+enum { FLUSH_BYTES = 64 * 1024 };
 
 static ct_status_t start(ct_shell_t *self, ct_error_t *error)
 {

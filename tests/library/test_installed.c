@@ -54,7 +54,7 @@ Test(installed_library, exports_only_its_header_and_needs_no_sockets_or_yaml)
     }
 
     const char *needs = process_out(RUN(0, "readelf", "-Wd", "--dyn-syms", library));
-    ASSERT_CONTAINS(needs, "liblapacke");
+    ASSERT_CONTAINS(needs, "libopenblas");
     static const char *const unwanted[] = {"zmq",      "yaml",    "jansson",
                                            "protobuf", " socket", " fopen"};
     for (int i = 0; i < CT_COUNT(unwanted); i++)
