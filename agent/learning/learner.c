@@ -371,7 +371,8 @@ ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_e
     if (uncertainty > fmax(CT_REGULATOR_ACCURACY, 10 * held->diagnostics.gain_error))
         ct_error_set(&doubt,
                      "doubtful feedforward: X and U have a relative error of about %.1e; the "
-                     "plant may have a zero near one of the leader's modes",
+                     "plant may have a zero near one of the leader's modes, or the reference may "
+                     "lie far outside what the exploration covered",
                      uncertainty);
     double points[2 * CT_MAX_DESCENT_POINTS];
     ct_gains_t solved = {.feedforward_doubt = doubt.text};

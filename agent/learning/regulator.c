@@ -109,11 +109,16 @@ static ct_status_t solve_group(const ct_regulator_t *self, ct_mat_t E, ct_mat_t 
     ct_mat_mul(ct_mat_rows(push, 0, self->fit.AB.rows), self->fit.error, Y);
     ct_mat_divide_rows(stacked(push), size);
     ct_lsq_solve(&lsq, shift, stacked(push), work);
-    *uncertainty = fmax(*uncertainty, found > 0 ? ct_mat_norm(shift) / found : 0);
+    double scatter = found > 0 ? ct_mat_norm(shift) / found : 0;
+    *uncertainty = fmax(*uncertainty, scatter);
+    /* At a zero the whole solution shifts, in any units. Noise in a state that barely moved is
+     * large only against that state's own size. */
+    ct_mat_scale_rows(ct_mat_view(shift.data, Y.rows, Y.cols), scale);
+    bool worthless = !(scatter < WORTHLESS) && !(ct_mat_norm(shift) < WORTHLESS * ct_mat_norm(Y));
 
     double allowed = SOLVED * asked + fmin(ERROR_ALLOWANCE * ct_mat_norm(push), asked / 10);
     bool solved = lsq.rank == b.rows || ct_mat_norm(b) <= allowed;
-    return solved && *uncertainty < WORTHLESS && ct_mat_is_finite(Y) ? CT_OK : CT_ERR_NUMERIC;
+    return solved && !worthless && ct_mat_is_finite(Y) ? CT_OK : CT_ERR_NUMERIC;
 }
 
 ct_status_t ct_regulator_solve(const ct_regulator_t *self, ct_mat_t Y, double *uncertainty,
