@@ -16,8 +16,9 @@ foreach(program cotrack cotrack-leader cotrack-agent)
   install(FILES completion.bash RENAME ${program}
     DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
 endforeach()
-install(DIRECTORY ../examples DESTINATION "${CMAKE_INSTALL_DATADIR}/cotrack"
-  USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE PATTERN results EXCLUDE)
+# The examples find the Python module beside their own folder, as they do in the source.
+install(DIRECTORY ../examples ../python DESTINATION "${CMAKE_INSTALL_DATADIR}/cotrack"
+  REGEX "/(__pycache__|results|deployment|python/build|[^/]*\\.egg-info)$" EXCLUDE)
 install(DIRECTORY ../docs/ TYPE DOC)
 # LAPACKE is linked in, and its licence asks that its notice go with it.
 install(FILES /usr/share/doc/liblapacke-dev/copyright TYPE DOC RENAME copyright.lapacke OPTIONAL)

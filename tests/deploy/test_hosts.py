@@ -1,3 +1,4 @@
+import contextlib
 import os
 import shutil
 import signal
@@ -82,7 +83,9 @@ class Rack:
         return [int(pid) for pid in run("ip", "netns", "pids", self.namespace(machine)).split()]
 
     def end_processes(self, machine):
-        attempt("kill", "-KILL", *self.processes(machine))
+        for pid in self.processes(machine):
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
 
     def from_desk(self, *argv):
         return ["nsenter", f"--net=/run/netns/{self.namespace('desk')}", "unshare", "--mount", "sh",

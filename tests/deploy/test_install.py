@@ -63,6 +63,7 @@ def clone(folder):
     run(prefix / "bin/cotrack", "run", prefix / EXAMPLE, cwd=folder, env={"PATH": "/usr/bin:/bin"})
     assert_paper_result(folder / "results/summary.json")
     assert (prefix / "share/man/man1/cotrack-run.1.gz").exists()
+    assert (prefix / "share/cotrack/python/cotrack/__init__.py").exists()
     assert (prefix / "share/doc/cotrack/scenario.md").exists()
 
 
