@@ -102,7 +102,7 @@ bool ct_sees_everything(ct_mat_t Q, ct_work_t work)
 
 static double radius(const loop_t *self, ct_work_t work)
 {
-    const ct_estimate_t *estimate = self->problem->estimate;
+    const ct_map_estimate_t *estimate = self->problem->estimate;
     ct_mat_t loop = ct_closed_loop(estimate->AB, self->now.K, &work);
     ct_mat_scale_cols(loop, estimate->scale);
     ct_mat_divide_rows(loop, estimate->scale);

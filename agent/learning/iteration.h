@@ -4,14 +4,14 @@
 #ifndef CT_ITERATION_H
 #define CT_ITERATION_H
 
-#include "estimate.h"
 #include "gain_store.h"
+#include "map_estimate.h"
 #include "regression.h"
 
 typedef struct {
     const ct_learning_options_t *options; /* With K0. */
     ct_mat_t Q, R;
-    const ct_estimate_t *estimate;
+    const ct_map_estimate_t *estimate;
     const ct_regression_t *regression; /* NULL for the factored evaluation. */
 } ct_problem_t;
 

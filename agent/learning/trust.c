@@ -74,14 +74,14 @@ static scatter_t try_error(ct_mat_t AB, ct_mat_t error, const ct_gains_t *gains,
 }
 
 /* Root mean squares over several draws, with the gain's relative to `size`. */
-static scatter_t measure_scatter(const ct_estimate_t *estimate, const ct_gains_t *gains, ct_mat_t H,
-                                 double size, ct_work_t work)
+static scatter_t measure_scatter(const ct_map_estimate_t *estimate, const ct_gains_t *gains,
+                                 ct_mat_t H, double size, ct_work_t work)
 {
     scatter_t sum = try_error(estimate->AB, gains->fit.error, gains, H, work);
     int draws = sum.gain <= HARMLESS_ERROR * size && sum.rho == 0 ? 1 : DRAWS;
     ct_mat_t error = ct_work_mat(&work, estimate->AB.rows, estimate->AB.cols);
     for (int draw = 1; draw < draws; draw++) {
-        ct_estimate_draw_error(estimate, error, draw, work);
+        ct_map_estimate_draw_error(estimate, error, draw, work);
         scatter_t one = try_error(estimate->AB, error, gains, H, work);
         sum = (scatter_t){hypot(sum.gain, one.gain), hypot(sum.rho, one.rho)};
     }
@@ -199,7 +199,7 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
 void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings,
                       const ct_gains_t *gains, ct_error_t *error)
 {
-    const ct_estimate_t *estimate = problem->estimate;
+    const ct_map_estimate_t *estimate = problem->estimate;
     long long samples = gains->samples;
     switch (findings->cause) {
     case CT_CAUSE_EXCITATION:

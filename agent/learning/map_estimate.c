@@ -1,4 +1,4 @@
-#include "estimate.h"
+#include "map_estimate.h"
 
 #include "random.h"
 
@@ -19,7 +19,7 @@ typedef struct {
     int64_t count;
 } rows_t;
 
-size_t ct_estimate_work_size(int n, int m)
+size_t ct_map_estimate_work_size(int n, int m)
 {
     size_t size = (size_t)n + (size_t)m, tall = 3 * size + (size_t)m;
     return 9 * tall * size + 24 * size + ct_work_size(n + m);
@@ -56,7 +56,7 @@ static ct_status_t factor_scaled(ct_lsq_t *lsq, ct_mat_t Z, const double *scale,
 }
 
 /* `theta` solves Z theta = Y. */
-static void measure_errors(ct_estimate_t *self, rows_t rows, ct_mat_t theta, ct_mat_t Y,
+static void measure_errors(ct_map_estimate_t *self, rows_t rows, ct_mat_t theta, ct_mat_t Y,
                            ct_work_t work)
 {
     ct_mat_t misses = ct_work_copy(&work, Y);
@@ -77,10 +77,11 @@ static void measure_errors(ct_estimate_t *self, rows_t rows, ct_mat_t theta, ct_
 }
 
 /* Least squares on the first `used` rows: all of them, or those that the instruments span. */
-static ct_status_t solve(ct_estimate_t *self, rows_t rows, int used, ct_work_t *work)
+static ct_status_t solve(ct_map_estimate_t *self, rows_t rows, int used, ct_work_t *work)
 {
     int n = rows.D.cols, size = rows.Z.cols;
-    *self = (ct_estimate_t){.AB = ct_work_mat(work, n, size), .instruments = used < rows.Z.rows};
+    *self =
+        (ct_map_estimate_t){.AB = ct_work_mat(work, n, size), .instruments = used < rows.Z.rows};
     self->scale = column_scales(rows.Z, work);
     self->deviation = ct_work_doubles(work, n);
     CT_TRY(factor_scaled(&self->regressors, ct_mat_rows(rows.Z, 0, used), self->scale, work));
@@ -103,8 +104,8 @@ static ct_status_t solve(ct_estimate_t *self, rows_t rows, int used, ct_work_t *
 }
 
 /* Hausman's test: whether two estimates differ by more than the instrumented one's own scatter. */
-static bool is_biased(const ct_estimate_t *plain, const ct_estimate_t *instrumented, ct_mat_t Z,
-                      ct_work_t work)
+static bool is_biased(const ct_map_estimate_t *plain, const ct_map_estimate_t *instrumented,
+                      ct_mat_t Z, ct_work_t work)
 {
     ct_mat_t gap = ct_work_copy(&work, plain->AB);
     ct_mat_add_scaled(gap, -1, instrumented->AB);
@@ -114,10 +115,10 @@ static bool is_biased(const ct_estimate_t *plain, const ct_estimate_t *instrumen
 }
 
 /* Replaces the relative estimate if the errors look like noise of a constant size. */
-static void allow_for_noise(ct_estimate_t *self, const ct_samples_t *samples, ct_work_t *work)
+static void allow_for_noise(ct_map_estimate_t *self, const ct_samples_t *samples, ct_work_t *work)
 {
     rows_t rows = unpack(&samples->absolute, samples, work);
-    ct_estimate_t plain, instrumented;
+    ct_map_estimate_t plain, instrumented;
     if (solve(&plain, rows, rows.Z.rows, work) != CT_OK || plain.rank < self->rank)
         return;
     /* The log-likelihoods of the two models of error differ by this comparison. */
@@ -136,7 +137,7 @@ static void allow_for_noise(ct_estimate_t *self, const ct_samples_t *samples, ct
         *self = instrumented;
 }
 
-static int input_rank(const ct_estimate_t *self, ct_mat_t Z, ct_work_t work)
+static int input_rank(const ct_map_estimate_t *self, ct_mat_t Z, ct_work_t work)
 {
     int n = self->AB.rows;
     ct_lsq_t states;
@@ -147,7 +148,7 @@ static int input_rank(const ct_estimate_t *self, ct_mat_t Z, ct_work_t work)
     return self->rank - states.rank;
 }
 
-ct_status_t ct_estimate(ct_estimate_t *self, const ct_samples_t *samples, ct_work_t *work)
+ct_status_t ct_map_estimate(ct_map_estimate_t *self, const ct_samples_t *samples, ct_work_t *work)
 {
     rows_t rows = unpack(&samples->relative, samples, work);
     CT_TRY(solve(self, rows, rows.Z.rows, work));
@@ -157,7 +158,8 @@ ct_status_t ct_estimate(ct_estimate_t *self, const ct_samples_t *samples, ct_wor
     return CT_OK;
 }
 
-void ct_estimate_draw_error(const ct_estimate_t *self, ct_mat_t error, int draw, ct_work_t work)
+void ct_map_estimate_draw_error(const ct_map_estimate_t *self, ct_mat_t error, int draw,
+                                ct_work_t work)
 {
     ct_mat_t noise = ct_work_mat(&work, self->regressors.factors.rows, error.rows);
     uint64_t key = ct_random_derive(0, draw);

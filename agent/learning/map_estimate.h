@@ -1,7 +1,7 @@
 /* Solves the factored samples for the map from [x; u] to x+, with the weighting that suits their
  * errors, and says how uncertain it is. */
-#ifndef CT_ESTIMATE_H
-#define CT_ESTIMATE_H
+#ifndef CT_MAP_ESTIMATE_H
+#define CT_MAP_ESTIMATE_H
 
 #include "least_squares.h"
 #include "samples.h"
@@ -17,15 +17,16 @@ typedef struct {
     ct_lsq_t regressors; /* Divided by `scale`. */
     double *deviation;   /* Of each state's error in one sample. */
     double misfit;       /* The mean log of those, before any allowance for rounding. */
-} ct_estimate_t;
+} ct_map_estimate_t;
 
-size_t ct_estimate_work_size(int n, int m);
+size_t ct_map_estimate_work_size(int n, int m);
 
 /* The result lives in `work`. Directions that the samples never visit are mapped to 0. Fails only
  * if the samples overflowed. */
-ct_status_t ct_estimate(ct_estimate_t *self, const ct_samples_t *samples, ct_work_t *work);
+ct_status_t ct_map_estimate(ct_map_estimate_t *self, const ct_samples_t *samples, ct_work_t *work);
 
 /* The draw'th of a fixed series of random matrices that are distributed like AB's error. */
-void ct_estimate_draw_error(const ct_estimate_t *self, ct_mat_t error, int draw, ct_work_t work);
+void ct_map_estimate_draw_error(const ct_map_estimate_t *self, ct_mat_t error, int draw,
+                                ct_work_t work);
 
 #endif
