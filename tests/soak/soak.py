@@ -175,10 +175,12 @@ class Soak:
 
     def judge_kills(self):
         median, worst = statistics.median(self.losses_ms), max(self.losses_ms)
+        costly = sum(loss > MAX_LOSS_MS for loss in self.losses_ms)
         print(f"{len(self.losses_ms)} kills in mid-run, and {self.early_kills} during start-up; "
-              f"rows lost: median {median:.0f} ms, worst {worst} ms; {self.torn_rows} rows torn")
+              f"rows lost: median {median:.0f} ms, worst {worst} ms, over {MAX_LOSS_MS} ms "
+              f"{costly} times; {self.torn_rows} rows torn")
         require((median if self.options.busy else worst) <= MAX_LOSS_MS,
-                f"a kill cost more than {MAX_LOSS_MS} ms of rows")
+                f"a kill cost more than {MAX_LOSS_MS} ms of rows. On a loaded machine, see --busy")
 
     def run(self):
         self.start()
