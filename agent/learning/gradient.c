@@ -23,24 +23,37 @@ static const double RANK_TOLERANCE = 1e-13;
 typedef struct {
     ct_mat_t AB, E, Et;
     ct_mat_t MtM, N;
+    ct_mat_t terms; /* The map from Y to the first block, where a regression has found it. */
 } system_t;
+
+/* Adds the first block's gradient with respect to Y. Both matrices are packed. */
+static void add_miss(const system_t *self, ct_mat_t sum, ct_mat_t Y, ct_work_t work)
+{
+    int n = self->AB.rows;
+    if (self->terms.data) {
+        ct_mat_t miss = ct_work_mul(&work, self->terms, ct_mat_view(Y.data, self->terms.cols, 1));
+        ct_mat_tmul_add(ct_mat_view(sum.data, self->terms.cols, 1), 1, self->terms, miss);
+        return;
+    }
+    ct_mat_t miss = ct_work_mul(&work, ct_mat_rows(Y, 0, n), self->E);
+    ct_mat_mul_add(miss, -1, self->AB, Y);
+    ct_mat_t weighted = ct_work_mul(&work, self->MtM, miss);
+    ct_mat_mul_add(ct_mat_rows(sum, 0, n), 1, weighted, self->Et);
+    ct_mat_tmul_add(sum, -1, self->AB, weighted);
+}
 
 /* chi is delta stacked on Y. Gives Omega'(Omega chi - eta), for the eta that Y1 makes. */
 static void gradient(const system_t *self, ct_mat_t out, ct_mat_t chi, ct_mat_t Y1, ct_work_t work)
 {
-    int n = self->AB.rows, size = self->N.rows, spare = self->N.cols;
+    int size = self->N.rows, spare = self->N.cols;
     ct_mat_t Y = ct_work_copy(&work, Y1);
     ct_mat_mul_add(Y, 1, self->N, ct_mat_rows(chi, 0, spare));
-    ct_mat_t miss = ct_work_mul(&work, ct_mat_rows(Y, 0, n), self->E);
-    ct_mat_mul_add(miss, -1, self->AB, Y);
-    ct_mat_t weighted = ct_work_mul(&work, self->MtM, miss);
-
-    ct_mat_add_scaled(Y, -1, ct_mat_rows(chi, spare, size));
-    ct_mat_copy(ct_mat_rows(out, spare, size), Y);
+    ct_mat_t slope = ct_work_copy(&work, Y);
+    ct_mat_add_scaled(slope, -1, ct_mat_rows(chi, spare, size));
+    ct_mat_copy(ct_mat_rows(out, spare, size), slope);
     ct_mat_scale(ct_mat_rows(out, spare, size), -1);
-    ct_mat_mul_add(ct_mat_rows(Y, 0, n), 1, weighted, self->Et);
-    ct_mat_tmul_add(Y, -1, self->AB, weighted);
-    ct_mat_tmul(ct_mat_rows(out, 0, spare), self->N, Y);
+    add_miss(self, slope, Y, work);
+    ct_mat_tmul(ct_mat_rows(out, 0, spare), self->N, slope);
 }
 
 /* rho(Omega'Omega) by the power method. Any estimate above half of it gives a step that converges.
@@ -120,7 +133,7 @@ ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_
     ct_mat_scale(Y1, -1);
 
     ct_mat_t M = ct_work_tmul(&work, self->fit.AB, P);
-    system_t system = {.AB = self->fit.AB, .E = self->E};
+    system_t system = {.AB = self->fit.AB, .E = self->E, .terms = self->terms};
     system.Et = ct_work_transpose(&work, self->E);
     system.MtM = ct_work_tmul(&work, M, M);
     system.N = ct_work_mat(&work, Y.rows, Y.rows - outputs.rank);

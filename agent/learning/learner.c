@@ -26,7 +26,8 @@ struct ct_learner {
     int64_t cap;
 
     ct_samples_t samples;
-    ct_mat_t raw; /* The regression's samples. Columns are only appended, so none is set aside. */
+    ct_mat_t raw;  /* The regression's samples. Columns are only appended, so none is set aside. */
+    int regressed; /* How many of them the gains came from; 0 for gains that were resumed. */
 
     ct_samples_t aside;
     ct_gain_store_t store;
@@ -116,6 +117,9 @@ static size_t work_size(const ct_learner_t *self)
     if (self->raw.data)
         learning += ct_regression_work_size(self->n, self->m, self->q, self->cap);
     size_t regulating = ct_regulator_work_size(self->n, self->m, self->p, self->q);
+    size_t unknowns = size * (size_t)self->q;
+    if (self->raw.data && self->options.regulator == CT_REGULATOR_GRADIENT)
+        regulating += unknowns * unknowns + learning;
     return learning > regulating ? learning : regulating;
 }
 
@@ -231,6 +235,15 @@ static ct_cause_t find_gain(ct_learner_t *self, const ct_problem_t *problem, ct_
     return cause;
 }
 
+static ct_regression_t regression_of(const ct_learner_t *self)
+{
+    return (ct_regression_t){.algorithm = self->options.algorithm,
+                             .n = self->n,
+                             .m = self->m,
+                             .q = self->q,
+                             .samples = ct_mat_cols(self->raw, 0, self->regressed)};
+}
+
 static ct_status_t learn(ct_learner_t *self, const ct_samples_t *samples, ct_error_t *error)
 {
     int size = self->n + self->m;
@@ -247,11 +260,11 @@ static ct_status_t learn(ct_learner_t *self, const ct_samples_t *samples, ct_err
 
     ct_problem_t problem = {
         .options = &self->options, .Q = self->Q, .R = self->R, .estimate = &estimate};
-    ct_regression_t regression = {
-        .algorithm = self->options.algorithm, .n = self->n, .m = self->m, .q = self->q};
+    ct_regression_t regression;
     findings->missing_rank = size - estimate.rank;
     if (self->raw.data) {
-        regression.samples = ct_mat_cols(self->raw, 0, (int)samples->count);
+        self->regressed = (int)samples->count;
+        regression = regression_of(self);
         problem.regression = &regression;
         findings->missing_rank = ct_regression_missing_rank(&regression, work);
     }
@@ -329,12 +342,20 @@ static ct_status_t solve_offset(const ct_learner_t *self, ct_mat_t Y, double *un
 }
 
 /* Replaces the direct solution Y by the gradient iteration's, and says so if that is worse. */
-static void descend(const ct_learner_t *self, const ct_regulator_t *equations, ct_mat_t Y,
+static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t Y,
                     ct_descent_t *descent, ct_error_t *doubt, ct_work_t work)
 {
     ct_mat_t direct = ct_work_copy(&work, Y);
-    ct_status_t status =
-        ct_regulator_descend(equations, Y, self->store.gains.P, &self->options, descent, work);
+    const ct_gains_t *held = &self->store.gains;
+    ct_status_t status = CT_OK;
+    if (self->regressed > 0) {
+        ct_regression_t regression = regression_of(self);
+        equations.terms = ct_work_mat(&work, Y.rows * Y.cols, Y.rows * Y.cols);
+        status = ct_regression_regulator_terms(&regression, equations.terms, held->K, equations.E,
+                                               self->Q, self->R, work);
+    }
+    if (status == CT_OK)
+        status = ct_regulator_descend(&equations, Y, held->P, &self->options, descent, work);
     double error = ct_mat_distance(Y, direct), size = ct_mat_norm(direct);
     if (status != CT_OK)
         ct_error_set(doubt,
@@ -378,7 +399,7 @@ ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_e
     ct_gains_t solved = {.feedforward_doubt = doubt.text};
     if (self->options.regulator == CT_REGULATOR_GRADIENT) {
         solved.descent.errors = ct_mat_view(points, 2, CT_MAX_DESCENT_POINTS);
-        descend(self, &equations, Y, &solved.descent, &doubt, work);
+        descend(self, equations, Y, &solved.descent, &doubt, work);
     }
     solved.X = ct_mat_rows(Y, 0, self->n);
     solved.U = ct_mat_rows(Y, self->n, self->m);
@@ -398,6 +419,7 @@ ct_status_t ct_learner_resume(ct_learner_t *self, const ct_gains_t *gains, ct_er
                        "inputs under a leader of %d states",
                        self->n, self->m, self->q);
     ct_gain_store_set(&self->store, gains);
+    self->regressed = 0;
     return CT_OK;
 }
 

@@ -218,3 +218,55 @@ ct_status_t ct_regression_evaluate(const ct_regression_t *self, ct_mat_t P, ct_m
         return evaluate_p(signals, P, H, K, gamma, Q, R, work);
     return evaluate_h(signals, P, H, K, gamma, Q, R, work);
 }
+
+/* For an X whose only entry is a 1 at (i, k), the shifted state x - X zeta obeys the plant with one
+ * more input, (AX - XE) zeta. What that adds to the cost of each next state is
+ *     2 z'L zeta + a quadratic in zeta,   with L = [L3; L4] = M (AX - XE).
+ * G is [A B]'P[A B]. The shift can be left out of the regressors z, since it changes only the
+ * quadratic, so every X shares one factorization. */
+static void write_surplus(ct_mat_t surplus, signals_t s, ct_mat_t next_zeta, int i, int k,
+                          ct_mat_t P, ct_mat_t minus_G, ct_work_t work)
+{
+    ct_mat_t z = ct_work_copy(&work, s.z), next = ct_work_copy(&work, s.next);
+    ct_mat_add_scaled(ct_mat_cols(z, i, 1), -1, ct_mat_cols(s.zeta, k, 1));
+    ct_mat_add_scaled(ct_mat_cols(next, i, 1), -1, ct_mat_cols(next_zeta, k, 1));
+    ct_mat_fill(surplus, 0);
+    add_cost(surplus, next, P, work);
+    add_cost(surplus, z, minus_G, work);
+}
+
+ct_status_t ct_regression_regulator_terms(const ct_regression_t *self, ct_mat_t terms, ct_mat_t K,
+                                          ct_mat_t E, ct_mat_t Q, ct_mat_t R, ct_work_t work)
+{
+    int n = self->n, m = self->m, q = self->q, size = n + m;
+    ct_mat_t P = ct_work_mat(&work, n, n), minus_G = ct_work_mat(&work, size, size);
+    CT_TRY(ct_regression_evaluate(self, P, minus_G, K, 1, Q, R, work));
+    ct_mat_scale(minus_G, -1); /* G = H - diag(Q, R) */
+    ct_mat_add_scaled(ct_mat_block(minus_G, 0, 0, n, n), 1, Q);
+    ct_mat_add_scaled(ct_mat_block(minus_G, n, n, m, m), 1, R);
+
+    signals_t s = read_signals(self, &work);
+    ct_mat_t next_zeta = ct_work_mul(&work, s.zeta, ct_work_transpose(&work, E));
+    ct_mat_t rows = ct_work_zeros(&work, s.z.rows, size * q + triangle(q)), rest = rows;
+    add_products(take(&rest, size * q), 2, s.z, s.zeta);
+    add_squares(rest, 1, s.zeta);
+    const double *scale = normalize(rows, &work);
+    ct_lsq_t lsq;
+    CT_TRY(ct_lsq_factor(&lsq, rows, RANK_TOLERANCE, &work));
+
+    ct_mat_t surplus = ct_work_mat(&work, s.z.rows, 1), unknowns = ct_work_mat(&work, rows.cols, 1);
+    ct_mat_fill(terms, 0);
+    for (int k = 0; k < q; k++) {
+        for (int i = 0; i < n; i++) {
+            write_surplus(surplus, s, next_zeta, i, k, P, minus_G, work);
+            ct_lsq_solve(&lsq, unknowns, surplus, work);
+            ct_mat_divide_rows(unknowns, scale);
+            ct_mat_add_scaled(ct_mat_cols(terms, k * size + i, 1), -1,
+                              ct_mat_rows(unknowns, 0, size * q));
+        }
+        /* -MB, which the evaluation has found already. */
+        ct_mat_copy(ct_mat_block(terms, k * size, k * size + n, size, m),
+                    ct_mat_cols(minus_G, n, m));
+    }
+    return ct_mat_is_finite(terms) ? CT_OK : CT_ERR_NUMERIC;
+}

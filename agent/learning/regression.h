@@ -25,4 +25,10 @@ int ct_regression_missing_rank(const ct_regression_t *self, ct_work_t work);
 ct_status_t ct_regression_evaluate(const ct_regression_t *self, ct_mat_t P, ct_mat_t H, ct_mat_t K,
                                    double gamma, ct_mat_t Q, ct_mat_t R, ct_work_t work);
 
+/* The paper's last regression, for the regulator equations. With M = [A B]'P and P the cost of K,
+ * `terms` becomes the matrix that takes [X; U] to M (XE - AX - BU), both with their columns
+ * stacked. It is square, of size (n + m) q. */
+ct_status_t ct_regression_regulator_terms(const ct_regression_t *self, ct_mat_t terms, ct_mat_t K,
+                                          ct_mat_t E, ct_mat_t Q, ct_mat_t R, ct_work_t work);
+
 #endif

@@ -12,6 +12,8 @@
 typedef struct {
     ct_fit_t fit;
     ct_mat_t CS, E, F;
+    ct_mat_t
+        terms; /* If given, the gradient iteration uses these, and not the fit. See regression.h. */
 } ct_regulator_t;
 
 size_t ct_regulator_work_size(int n, int m, int p, int q);
