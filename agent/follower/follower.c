@@ -230,6 +230,10 @@ static const char *conclude(ct_role_t *role)
                      self->spec->agent->plant.endpoint);
         ct_controller_fail(self->controller, cause.text);
     }
+    if (ct_observer_estimate(self->observer)->origin == CT_NO_ORIGIN)
+        ct_controller_fail(self->controller,
+                           "nothing from the leader ever reached it, so it had no reference to "
+                           "track; look at its links and at the scenario's faults");
     ct_controller_conclude(self->controller);
     note_phase(self);
     return self->phase == CT_PHASE_FAILED ? ct_controller_message(self->controller) : NULL;

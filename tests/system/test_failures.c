@@ -91,6 +91,13 @@ Test(failure, to_learn_names_its_cause_and_the_agent_still_relays)
     }
 }
 
+Test(failure, to_ever_hear_the_leader_is_no_success)
+{
+    chain_write("ticks: 100\nfaults: [{partition: [a2]}]");
+    ASSERT_CONTAINS(process_out(RUN(1, COTRACK, "simulate", CHAIN)), "a2: nothing from the leader");
+    cr_assert_str_eq(ct_json_text_at(summary_agent("results", "a1"), "status", ""), "tracking");
+}
+
 Test(failure, of_a_leader_that_overflows_is_named)
 {
     for (int i = 0; i < CT_COUNT(commands); i++) {
