@@ -253,7 +253,7 @@ static int run(const ct_arguments_t *arguments)
 const ct_command_t ct_check_command = {
     .name = "cotrack check",
     .operand = "SCENARIO",
-    .summary = "Validate a scenario and the method's assumptions, and print the optimal gains.",
+    .summary = "Validate a scenario and the method's assumptions, and print the optimal gains",
     .details = "Runs nothing. Exits with 2 if the file is wrong, an assumption fails or the\n"
                "observers diverge. A leader that grows is only a warning.\n",
     .options = (const ct_option_t[]){CT_OPTION_SET,
