@@ -142,8 +142,10 @@ static json_t *entry_new(gathering_t *self, int node)
     json_object_foreach (self->nodes[node], key, value)
         if (!stays_in_node_file(key))
             put(self, entry, key, json_incref(value));
+    /* The last outputs that a killed node saved may be from long before its end. */
+    bool ended = outcome == OUTCOME_DONE || outcome == OUTCOME_FAILED;
     if (node != CT_LEADER)
-        put(self, entry, "final_error", ct_json_number(self->final_errors[node]));
+        put(self, entry, "final_error", ct_json_number(ended ? self->final_errors[node] : NAN));
     return entry;
 }
 

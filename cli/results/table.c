@@ -10,7 +10,7 @@ enum {
     MAX_ROWS = 20,
     ROWS_OF_A_FLEET = 10,
     MAX_MESSAGES = 10,
-    MAX_NAMES = 3,        /* In front of one message. */
+    MAX_NAMES = 5,        /* In front of one message. */
     MAX_GAIN_ENTRIES = 4, /* More would not fit a terminal's line. */
     COLUMNS = 7,
     CELL_SIZE = 96,

@@ -49,7 +49,8 @@ function takeLinks() {
       let health = loss > 0 ? "lossy" : link.received > 0 ? "healthy" : "waiting";
       if (listOf(node.lost).includes(link.from)) health = "lost";
       if (!node.answers) health = node.state === "finished" ? "finished" : "unknown";
-      view.links.set(key, { ...link, to: node.name, health, ...(node.answers && { loss, age }) });
+      view.links.set(key, { ...link, to: node.name, health,
+        ...(node.answers && { age, loss: health === "lost" ? null : loss }) });
     }
   }
 }
@@ -164,8 +165,7 @@ function headline() {
   let words = `${formatCount(tracking)} of ${plural(agents.length, "agent")} tracking.`;
   if (!answering) words = those("finished").length > 0 ? "The run has ended." : "No node answers.";
   const errors = agents.filter((node) => node.answers && node.error !== null);
-  const links = [...view.links.values()];
-  const healthy = links.filter((link) => link.health === "healthy");
+  const healthy = [...view.links.values()].filter((link) => link.health === "healthy");
   const tone = down ? "bad" : tracking === agents.length ? "good" : "";
   return [
     html("div", { id: "verdict", class: `verdict ${tone}` },
@@ -173,7 +173,7 @@ function headline() {
     facts([
       ["Tick", formatCount(tick) + (scenario.ticks ? ` of ${formatCount(scenario.ticks)}` : "")],
       ["Largest error", formatError(Math.max(...errors.map((node) => node.error)))],
-      ["Healthy links", `${healthy.length} of ${links.length}`],
+      ["Healthy links", `${formatCount(healthy.length)} of ${formatCount(scenario.links)}`],
       ["Mode", scenario.realtime ? `realtime, ${formatNumber(scenario.period_ms)} ms` : "lockstep"],
     ]),
   ];

@@ -82,6 +82,8 @@ Test(summary, names_the_nodes_that_failed_or_were_killed)
     ASSERT_TEXT(summary, "message", "failed: a1; did not finish: a2");
     ASSERT_TEXT(agent("a1"), "message", "no rank");
     ASSERT_TEXT(agent("a2"), "status", "failed");
+    ASSERT_NEAR(final_error("a1"), 0, 0);
+    cr_assert(json_is_null(json_object_get(agent("a2"), "final_error")));
 }
 
 Test(summary, takes_nothing_from_another_run)
