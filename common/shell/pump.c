@@ -111,11 +111,11 @@ static void answer_watcher(ct_shell_t *self)
     json_decref(report);
 }
 
-static bool handle_one(ct_shell_t *self)
+static bool handle_one(ct_shell_t *self, int wait_ms)
 {
     ct_message_t message;
     const char *problem;
-    if (!ct_transport_receive(self->transport, &message, &problem))
+    if (!ct_transport_receive(self->transport, wait_ms, &message, &problem))
         return false;
     if (problem)
         reject(self, message.sender, problem);
@@ -128,7 +128,7 @@ static bool handle_one(ct_shell_t *self)
 
 void ct_shell_drain(ct_shell_t *self)
 {
-    for (int i = 0; i < MAX_DRAIN && handle_one(self); i++)
+    for (int i = 0; i < MAX_DRAIN && handle_one(self, 0); i++)
         continue;
 }
 
@@ -178,8 +178,10 @@ ct_status_t ct_shell_tend(ct_shell_t *self, int64_t *wake_at_ns, ct_error_t *err
 ct_status_t ct_shell_pump(ct_shell_t *self, int64_t until_ns, ct_error_t *error)
 {
     CT_TRY(ct_shell_tend(self, &until_ns, error));
-    if (!handle_one(self) && ct_transport_wait(self->transport, until_ns - ct_clock_ns()))
-        handle_one(self);
+    if (self->scenario->mode == CT_MODE_LOCKSTEP)
+        handle_one(self, (int)((ct_max(until_ns - ct_clock_ns(), 0) + CT_MS - 1) / CT_MS));
+    else if (!handle_one(self, 0) && ct_transport_wait(self->transport, until_ns - ct_clock_ns()))
+        handle_one(self, 0);
     return CT_OK;
 }
 

@@ -100,9 +100,12 @@ void ct_listener_destroy(ct_listener_t **self)
     *self = NULL;
 }
 
-bool ct_listener_receive(ct_listener_t *self, ct_delivery_t *out)
+bool ct_listener_receive(ct_listener_t *self, int wait_ms, ct_delivery_t *out)
 {
-    if (zmq_msg_recv(&self->route, zsock_resolve(self->socket), ZMQ_DONTWAIT) < 0)
+    void *socket = zsock_resolve(self->socket);
+    if (wait_ms > 0)
+        zmq_setsockopt(socket, ZMQ_RCVTIMEO, &wait_ms, sizeof wait_ms);
+    if (zmq_msg_recv(&self->route, socket, wait_ms > 0 ? 0 : ZMQ_DONTWAIT) < 0)
         return false;
     bool single = ct_socket_receive(self->socket, &self->frame) == 1;
     *out = (ct_delivery_t){.bytes = single ? zmq_msg_data(&self->frame) : NULL,

@@ -1,5 +1,5 @@
 /* The one socket on which a node hears everything. Under CURVE it admits only the keys of the
- * node's neighbours and of the live page. No call blocks. */
+ * node's neighbours and of the live page. */
 #ifndef CT_LISTENER_H
 #define CT_LISTENER_H
 
@@ -20,8 +20,8 @@ ct_status_t ct_listener_new(const ct_node_spec_t *node, const ct_key_pair_t *key
                             size_t max_message_size, ct_listener_t **out, ct_error_t *error);
 void ct_listener_destroy(ct_listener_t **self);
 
-/* The delivery lasts until the next call. */
-bool ct_listener_receive(ct_listener_t *self, ct_delivery_t *out);
+/* Waits for up to `wait_ms`, or until a signal. The delivery lasts until the next call. */
+bool ct_listener_receive(ct_listener_t *self, int wait_ms, ct_delivery_t *out);
 /* To the sender of the last delivery. Dropped if that sender is slow or gone. */
 void ct_listener_reply(ct_listener_t *self, const void *bytes, size_t size);
 /* Becomes readable when something may have come, once ct_listener_receive has returned false. */

@@ -125,10 +125,11 @@ static const char *check_key(ct_transport_t *self, const char *key, ct_message_t
     return self->problem.text;
 }
 
-bool ct_transport_receive(ct_transport_t *self, ct_message_t *out, const char **problem)
+bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
+                          const char **problem)
 {
     ct_delivery_t delivery;
-    if (!ct_listener_receive(self->listener, &delivery))
+    if (!ct_listener_receive(self->listener, wait_ms, &delivery))
         return false;
     out->sender = "";
     *problem = delivery.bytes ? ct_wire_decode(self->wire, delivery.bytes, delivery.size, out)

@@ -1,5 +1,5 @@
 /* A node's sockets: a listener, and a dialer to each neighbour. Messages go in and come out
- * decoded and checked. One thread uses it, and only ct_transport_wait blocks. */
+ * decoded and checked. One thread uses it, and no call waits unless it is given a time. */
 #ifndef CT_TRANSPORT_H
 #define CT_TRANSPORT_H
 
@@ -19,14 +19,16 @@ void ct_transport_destroy(ct_transport_t **self);
 /* To a neighbour. False if it could not leave. */
 bool ct_transport_send(ct_transport_t *self, int node, const ct_message_t *message);
 
-/* False if nothing has come. Otherwise `*problem` is NULL for a sound message, or says why it must
- * be dropped; `out->sender` is then the name to hold it against, or "". Both last until the next
- * receive or maintain. */
-bool ct_transport_receive(ct_transport_t *self, ct_message_t *out, const char **problem);
+/* False if nothing has come within `wait_ms`, or before a signal. Otherwise `*problem` is NULL for
+ * a sound message, or says why it must be dropped; `out->sender` is then the name to hold it
+ * against, or "". Both last until the next receive or maintain. */
+bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
+                          const char **problem);
 /* To the sender of the last message received. */
 void ct_transport_reply(ct_transport_t *self, const ct_message_t *message);
 /* Once ct_transport_receive has returned false: sleeps until something may have come, a signal is
- * caught or the time is up. True in the first case. */
+ * caught or the time is up. True in the first case. It keeps better time than `wait_ms`, at the
+ * cost of more system calls. */
 bool ct_transport_wait(ct_transport_t *self, int64_t timeout_ns);
 
 /* Reports a neighbour's refusal of us; or, with -1 for `node`, a connection that we refused. */

@@ -100,6 +100,13 @@ static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *term
     return out;
 }
 
+/* Measuring a message costs half as much as packing it, so the one sent every tick is spared. */
+static bool surely_fits(const ct_wire_t *self, const ct_message_t *message)
+{
+    return message->kind == CT_MESSAGE_STATE && message->state.estimate.q == self->estimate.q &&
+           message->state.estimate.p == self->estimate.p && strlen(message->sender) <= CT_MAX_NAME;
+}
+
 const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t *size)
 {
     Cotrack__Envelope envelope = COTRACK__ENVELOPE__INIT;
@@ -139,7 +146,8 @@ const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t 
         envelope.status = &status;
         break;
     }
-    if (cotrack__envelope__get_packed_size(&envelope) > self->max_size)
+    if (!surely_fits(self, message) &&
+        cotrack__envelope__get_packed_size(&envelope) > self->max_size)
         return NULL;
     *size = cotrack__envelope__pack(&envelope, self->encoded);
     return self->encoded;
