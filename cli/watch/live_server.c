@@ -147,10 +147,13 @@ static enum MHD_Result answer(void *context, struct MHD_Connection *connection, 
 
 static char *page_new(const ct_scenario_t *scenario)
 {
+    int links = 0;
+    for (int i = 0; i < scenario->node_count; i++)
+        links += scenario->nodes[i].hears_count;
+    json_t *ticks = scenario->ticks == CT_FOREVER ? json_null() : json_integer(scenario->ticks);
     json_t *data =
-        json_pack("{so so sb sf si}", "graph", ct_page_graph(scenario), "ticks",
-                  scenario->ticks == CT_FOREVER ? json_null() : json_integer(scenario->ticks),
-                  "realtime", scenario->mode == CT_MODE_REALTIME, "period_ms",
+        json_pack("{so si so sb sf si}", "graph", ct_page_graph(scenario), "links", links, "ticks",
+                  ticks, "realtime", scenario->mode == CT_MODE_REALTIME, "period_ms",
                   (double)scenario->period_ns / 1e6, "kept", CT_LIVE_SAMPLES);
     char *page = data ? ct_page_new(ct_live_html, ct_page_title(scenario), data) : NULL;
     json_decref(data);

@@ -89,6 +89,7 @@ class LivePage(PageTest):
             "--set", "faults=[{link: a2 -> a4, loss: 0.3, from: 50}]"), width=360)
         self.wait_for_row("links", Link="a2 → a4", Health="lossy")
         self.wait_for_row("links", Link="a1 → a3", Health="healthy")
+        self.wait_until(lambda: "3 of 4" in self.texts(".facts dd"), "the count of healthy links")
         # By the time tick 150 has rolled off the plot, every agent is on the reference.
         self.wait_until(lambda: int(self.texts("#output-1 .x-ticks text")[0]) > 250, "the window")
         self.driver.find_element("xpath", "//button[.='Pause']").click()
