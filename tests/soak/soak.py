@@ -20,9 +20,9 @@ CRASHER = "a6"  # The scenario kills this one.
 
 MAX_LOSS_MS = 250
 MAX_ERROR = 1e-6
-# A node keeps up to 1,000 events, and copies of them while it saves. Ten bytes lost at each tick
-# would pass this in three minutes.
-MAX_GROWTH_KB = 1536
+# A node keeps up to 1,000 events, and copies of them while it saves. Beyond that the allocator
+# wanders, by less than six bytes lost at each tick would come to in three minutes.
+KB_AN_EVENT, MAX_GROWTH_KB = 2, 1024
 FIRST_FAULT = 2 * TICKS_A_SECOND
 SETTLING_TICKS = JUDGED_TICKS = TICKS_A_SECOND
 PATIENCE_S = 60
@@ -73,7 +73,7 @@ class Soak:
         self.scenario = draw_scenario(self.draw, self.nodes, self.last_fault)
         (folder / "soak.yaml").write_text(json.dumps(self.scenario, indent=1))
         self.losses_ms, self.early_kills, self.torn_rows = [], 0, 0
-        self.descriptors, self.memory_kb = {}, {}
+        self.descriptors, self.memory = {}, {}
 
     def wait_until(self, what, condition):
         deadline = time.monotonic() + PATIENCE_S
@@ -135,16 +135,20 @@ class Soak:
                     self.nodes[name].start()
             self.wait_for_tick(self.tick_at(time.time_ns()) + TICKS_A_SECOND // 2)
             for name in self.descriptors:
-                self.memory_kb.setdefault(name, []).append(self.nodes[name].memory_kb())
+                node = self.nodes[name]
+                look = node.memory_kb(), len(node.state()["events"])
+                self.memory.setdefault(name, []).append(look)
 
     def judge_resources(self):
         for name, before in self.descriptors.items():
-            node, (early_kb, late_kb) = self.nodes[name], self.memory_kb[name]
+            node = self.nodes[name]
+            (early_kb, early_events), (late_kb, late_events) = self.memory[name]
             self.wait_until(f"{name} to have only {before} descriptors again",
                             lambda: node.descriptors() <= before)
             print(f"{name}: {before} descriptors, then {node.descriptors()}; "
-                  f"{early_kb} kB, then {late_kb} kB")
-            require(self.options.sanitized or late_kb - early_kb <= MAX_GROWTH_KB, f"{name} grew")
+                  f"{early_kb} kB with {early_events} events, then {late_kb} kB with {late_events}")
+            growth_kb = late_kb - early_kb - KB_AN_EVENT * (late_events - early_events)
+            require(self.options.sanitized or growth_kb <= MAX_GROWTH_KB, f"{name} grew")
 
     def explain_gap(self, node, last):
         if node.name == CRASHER:
