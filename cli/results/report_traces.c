@@ -5,12 +5,14 @@
 #include "log.h"
 #include "page.h"
 #include "report.h"
+#include "signals.h"
 #include "thinning.h"
 #include "trace_table.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 /* What is plotted against time: the two errors, then the outputs. */
 enum { TRACKING_ERROR, OBSERVER_ERROR, FIRST_OUTPUT, MAX_SIGNALS = FIRST_OUTPUT + 6 };
@@ -289,6 +291,20 @@ static void add_traces(tracing_t *self, int64_t end)
                   json_integer(CT_EXACT_ROWS * ct_min(self->bins.every, INT32_MAX)));
 }
 
+/* After Ctrl-C the user wants the prompt back, so long traces are left for `cotrack report`. */
+static bool must_hurry(const ct_report_t *report)
+{
+    enum { QUICK_BYTES = 24 << 20 }; /* A fraction of a second's reading. */
+    int64_t bytes = 0;
+    for (int i = 0; ct_signal_caught() && i < report->scenario->node_count; i++) {
+        struct stat trace;
+        if (stat(ct_folder_path(report->folder, report->scenario->nodes[i].name, ".csv").text,
+                 &trace) == 0)
+            bytes += trace.st_size;
+    }
+    return bytes > QUICK_BYTES;
+}
+
 void ct_report_add_traces(ct_report_t *report)
 {
     const ct_scenario_t *scenario = report->scenario;
@@ -304,8 +320,13 @@ void ct_report_add_traces(ct_report_t *report)
         self->fleet[i].first = -1;
 
     int64_t end = find_end(self);
-    if (end > 0 && scenario->trace_every > 0)
+    if (must_hurry(report)) {
+        ct_log("the traces are long, and are not plotted yet: run `cotrack report %s`",
+               report->folder);
+        ct_report_put(report, report->data, "hurried", json_true());
+    } else if (end > 0 && scenario->trace_every > 0) {
         add_traces(self, end);
+    }
     ct_report_put(report, report->data, "ticks", json_integer(end));
     ct_report_put(report, report->data, "exploration", exploration_new(self));
     ct_report_put(report, report->data, "outputs_plotted",

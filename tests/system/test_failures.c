@@ -65,6 +65,17 @@ Test(stopping, keeps_a_simulations_results_so_far)
     cr_assert(ct_json_number_at(summary_agent("results", "a4"), "final_error", NAN) <= 1e-8);
 }
 
+Test(stopping, leaves_long_traces_for_the_report_command)
+{
+    process_t *run = START(COTRACK, "simulate", PAPER, "--set", "ticks=1000000000");
+    WAIT_UNTIL(60, last_tick("results", "a4") > 60000);
+    process_signal(run, SIGINT);
+    ASSERT_CONTAINS(process_err(process_expect(run, 130)), "run `cotrack report results`");
+    size_t hurried = strlen(scratch_read("results/report.html"));
+    RUN(0, COTRACK, "report", "results");
+    cr_assert(strlen(scratch_read("results/report.html")) > hurried + 50000);
+}
+
 Test(failure, of_one_process_ends_a_lockstep_run_and_is_named)
 {
     int64_t pids[CT_COUNT(names)];
