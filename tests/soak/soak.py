@@ -88,7 +88,9 @@ class Soak:
             self.wait_until(f"{node.name} to reach tick {tick}", lambda: node.last_tick() >= tick)
 
     def tick_at(self, wall_ns):
-        return (wall_ns - self.started_ns) // (PERIOD_MS * 10**6)
+        # Read each time: a step of the wall clock moves it, and so may the leader's restart.
+        started_ns = self.nodes["leader"].state()["resume"]["started_ns"]
+        return (wall_ns - started_ns) // (PERIOD_MS * 10**6)
 
     def start(self):
         for node in self.draw.sample(list(self.nodes.values()), len(self.nodes)):
@@ -97,7 +99,6 @@ class Soak:
             self.wait_until(f"{name} to learn",
                             lambda: self.nodes[name].state().get("phase") == "tracking")
         self.wait_for_tick(self.nodes["leader"].last_tick() + TICKS_A_SECOND)
-        self.started_ns = self.nodes["leader"].state()["resume"]["started_ns"]
         # The most that several looks show, since files are open only while they are written.
         for name in SURVIVORS + ["leader"]:
             self.descriptors[name] = max(self.nodes[name].descriptors() for _ in range(20))
