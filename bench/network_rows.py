@@ -8,7 +8,7 @@ from harness import Bench, Row, agrees, cost, figure, median, ratio, require, sp
 
 
 def lockstep(bench: Bench) -> Iterator[Row]:
-    for followers, ticks in bench.size([(5, 10_000), (64, 1500)], [(3, 100)]):
+    for followers, ticks in bench.size([(5, 5000), (64, 1000)], [(3, 100)]):
         graph = fleet.ring(followers)
         messages = ticks * sum(len(heard) for heard in graph.values())
 
@@ -29,7 +29,7 @@ def lockstep(bench: Bench) -> Iterator[Row]:
 
 
 def python(bench: Bench) -> Iterator[Row]:
-    graph, ticks = fleet.ring(5), bench.size(5000, 600)
+    graph, ticks = fleet.ring(5), bench.size(3000, 600)
 
     def ours() -> tuple[float, list[float]]:
         run = bench.cotrack("run", fleet.scenario(graph, ticks))
