@@ -1,5 +1,6 @@
 #include "controller.h"
 
+#include "duration.h"
 #include "exploration.h"
 #include "gain_store.h"
 #include "schedule.h"
@@ -15,6 +16,9 @@ static const double SAME_LEADER = 1e-15;
 
 /* An input clipped within this many ticks of the end has spoiled the final error. */
 enum { RECENT_TICKS = 10 };
+/* An estimate that has moved at every tick for long is converging slowly, and a T for each tick
+ * would cost more than all the rest. So T may lag by one part in this many of that time. */
+enum { LAG_PARTS = 32, MAX_LAG = 16 };
 
 typedef struct {
     ct_mat_t E, F;
@@ -40,7 +44,9 @@ struct ct_controller {
     int64_t clipped_at;           /* The last tick of tracking at which u was clipped, or -1. */
     ct_mat_t K0, u_limit, x_limit;
 
-    leader_t leader; /* As last observed. */
+    leader_t leader;      /* As last observed. */
+    int64_t moving_ticks; /* How many in a row have changed it. */
+    int64_t worked_at;
     bool settled;
     bool outdated;   /* T has not been tried for that leader. */
     bool unsolvable; /* It has been, in vain. */
@@ -196,7 +202,9 @@ static bool differs(ct_mat_t known, ct_mat_t observed)
 static void observe(ct_controller_t *self, const ct_measurement_t *measurement)
 {
     self->settled = measurement->settled;
-    if (differs(self->leader.E, measurement->E) || differs(self->leader.F, measurement->F)) {
+    bool moved = differs(self->leader.E, measurement->E) || differs(self->leader.F, measurement->F);
+    self->moving_ticks = moved ? self->moving_ticks + 1 : 0;
+    if (moved) {
         ct_mat_copy(self->leader.E, measurement->E);
         ct_mat_copy(self->leader.F, measurement->F);
         self->outdated = true;
@@ -271,10 +279,17 @@ void ct_controller_act(ct_controller_t *self, double *u)
         memcpy(self->u, u, sizeof(double) * self->m);
 }
 
+static bool needs_feedforward(const ct_controller_t *self)
+{
+    int64_t lag = ct_min(self->moving_ticks / LAG_PARTS, MAX_LAG);
+    return self->phase == CT_PHASE_TRACKING && self->outdated &&
+           self->tick - self->worked_at >= lag;
+}
+
 bool ct_controller_begin_work(ct_controller_t *self)
 {
     bool learns = is_exploring(self) && self->samples >= self->due;
-    if (self->working || !(learns || (self->phase == CT_PHASE_TRACKING && self->outdated)))
+    if (self->working || !(learns || needs_feedforward(self)))
         return false;
     self->job.learns = learns;
     self->job.samples = self->samples;
@@ -284,6 +299,7 @@ bool ct_controller_begin_work(ct_controller_t *self)
         ct_learner_set_aside(self->learner);
     self->outdated = false;
     self->working = true;
+    self->worked_at = self->tick;
     return true;
 }
 

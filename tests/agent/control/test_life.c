@@ -25,6 +25,22 @@ Test(life, a_new_leader_gets_a_new_feedforward_without_exploring)
     }
 }
 
+Test(life, a_creeping_estimate_gets_fewer_feedforwards_and_the_last_is_exact)
+{
+    rig_t *rig = rig_paper(2);
+    rig_run(rig, 100);
+    for (int tick = 1; tick <= 1000; tick++) {
+        rig->F.data[0] -= 1e-4;
+        rig_run(rig, 1);
+        cr_assert(tick >= 64 || rig->regulations == tick);
+        cr_assert(rig->regulations >= tick / 16);
+    }
+    cr_assert(rig->regulations < 200, "%d", rig->regulations);
+    rig_run(rig, 1);
+    rig_expect_optimal(rig, 1e-8);
+    rig_destroy(rig);
+}
+
 Test(life, learning_needs_no_leader)
 {
     rig_t *rig = rig_paper(1);
