@@ -41,6 +41,26 @@ static int by_precedence(const struct dirent **a, const struct dirent **b)
     return order ? order : strverscmp((*a)->d_name, (*b)->d_name);
 }
 
+static bool is_named(const ct_views_t *self, const char *name)
+{
+    for (int f = 0; f < self->file_count; f++)
+        if (ct_scenario_find(self->files[f], name) >= 0)
+            return true;
+    return false;
+}
+
+/* Nodes started by hand do not clear their folder. So beside the leader's view, a whole scenario
+ * with an agent that no view names was left by an earlier run. */
+static bool is_left_over(const ct_views_t *self, const ct_scenario_t *whole)
+{
+    if (self->file_count == 0 || self->owners[0] != CT_LEADER)
+        return false;
+    for (int i = 0; i < whole->node_count; i++)
+        if (!is_named(self, whole->nodes[i].name))
+            return true;
+    return false;
+}
+
 /* A file that cannot be read is reported, and its node is then known from the other files. */
 static void load_file(ct_views_t *self, const char *folder, char *name)
 {
@@ -52,6 +72,11 @@ static void load_file(ct_views_t *self, const char *folder, char *name)
         return;
     }
     bool whole = strcmp(name, WHOLE) == 0;
+    if (whole && is_left_over(self, *file)) {
+        ct_log("%s is from an earlier run, and is left out", (*file)->path);
+        ct_scenario_destroy(file);
+        return;
+    }
     *strchr(name, '.') = '\0';
     self->owners[self->file_count++] = whole ? CT_EVERY_NODE : ct_scenario_find(*file, name);
 }

@@ -49,6 +49,17 @@ Test(report_command, takes_in_an_agent_that_only_its_own_view_names)
                     "\"edges\":[[0,1,1.0],[1,2,1.0],[1,3,1.0]]");
 }
 
+Test(report_command, leaves_out_the_agents_of_an_earlier_run)
+{
+    scratch_write("earlier.yaml", "ticks: 20\nleader: {E: 1, F: -1, v0: 1}\n"
+                                  "agents: {old: {hears: [leader], C: 1, plant: {A: 0, B: 1}}}\n");
+    RUN(0, COTRACK, "simulate", "earlier.yaml", "--out", "out");
+    leave_whole_run();
+    process_t *report = RUN(0, COTRACK, "report", "out");
+    ASSERT_CONTAINS(process_out(report), "2 of 2 agents tracking");
+    ASSERT_CONTAINS(process_err(report), "out/scenario.yaml is from an earlier run");
+}
+
 Test(report_command, names_the_nodes_that_are_missing)
 {
     leave_files(RAMP_LEADER TWO_AGENTS, "a1", "");
