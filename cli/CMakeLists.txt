@@ -10,7 +10,7 @@ endfunction()
 file(GLOB folders CONFIGURE_DEPENDS *)
 cotrack_add_folders(${folders})
 
-cotrack_program(cotrack SOURCES main.c PRIVATE ct_program)
+cotrack_program(cotrack SOURCES main.c PRIVATE ct_program ct_text)
 get_property(commands GLOBAL PROPERTY COTRACK_COMMANDS)
 foreach(name IN LISTS commands)
   target_link_libraries(cotrack PRIVATE ct_cli_${name})

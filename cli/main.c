@@ -2,6 +2,7 @@
 #include "command.h"
 #include "command_list.h"
 #include "log.h"
+#include "suggest.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -29,6 +30,22 @@ static void print_usage(FILE *file)
           file);
 }
 
+static int run_command(int argc, char **argv)
+{
+    const char *names[sizeof commands / sizeof commands[0]] = {NULL};
+    for (int i = 0; commands[i]; i++) {
+        names[i] = short_name(commands[i]);
+        if (strcmp(argv[0], names[i]) == 0)
+            return ct_command_main(commands[i], argc, argv);
+    }
+    const char *nearest = ct_suggest(argv[0], names);
+    if (nearest)
+        ct_log("unknown command '%s'; did you mean '%s'?", argv[0], nearest);
+    else
+        ct_log("unknown command '%s'. Try 'cotrack --help'.", argv[0]);
+    return CT_EXIT_USAGE;
+}
+
 int main(int argc, char **argv)
 {
     if (argc < 2) {
@@ -36,6 +53,8 @@ int main(int argc, char **argv)
         return CT_EXIT_USAGE;
     }
     const char *word = argv[1];
+    if (strcmp(word, "help") == 0 && argc > 2)
+        return run_command(2, (char *[]){argv[2], (char[]){"--help"}, NULL});
     if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0) {
         print_usage(stdout);
         return CT_EXIT_OK;
@@ -44,9 +63,5 @@ int main(int argc, char **argv)
         puts("cotrack " CT_VERSION);
         return CT_EXIT_OK;
     }
-    for (int i = 0; commands[i]; i++)
-        if (strcmp(word, short_name(commands[i])) == 0)
-            return ct_command_main(commands[i], argc - 1, argv + 1);
-    ct_log("unknown command '%s'. Try 'cotrack --help'.", word);
-    return CT_EXIT_USAGE;
+    return run_command(argc - 1, argv + 1);
 }

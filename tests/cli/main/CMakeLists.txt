@@ -1,0 +1,1 @@
+cotrack_test(test_main SOURCES test_main.c)
