@@ -106,6 +106,8 @@ static const char *syntax_hint(builder_t *self)
         return ". Indent with spaces, not tabs";
     if (at > self->source && at[-1] == ']' && *at && strchr("';:", *at))
         return ". Put the whole value in double quotes";
+    if (at > self->source && at[-1] == '(' && *at == '[')
+        return ". Expressions are not evaluated: write out the numbers";
     if (*at == '`')
         return ". Remove the Markdown fence";
     if (*at == '%')

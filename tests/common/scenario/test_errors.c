@@ -44,6 +44,7 @@ Test(scenario_errors, explain_what_is_not_a_scenario)
         {BASE "---\nticks: 1\n", "test.yaml:7:1: a second document"},
         {BASE "network:\n\tmode: realtime\n", "Indent with spaces"},
         {BASE "x-a: [1 2]'\n", "Put the whole value in double quotes"},
+        {BASE "x-a: {Q: diag([10 1])}\n", "Expressions are not evaluated"},
         {BASE "title: a: b\n", "put quotes around text that holds a colon"},
         {BASE "x-a: [1, 2\n", "from line 6"},
         {BASE "title: \x01\n", "test.yaml:6:8: not valid YAML"},
