@@ -54,8 +54,8 @@ Test(matrix_text, reads_files_as_people_save_them)
 {
     const char *files[] = {
         "0,1.5\n-1,-0.2\n",
-        "\xEF\xBB\xBF"
-        "0;1,5\r\n-1;-0,2\r\n;\r\n",
+        ("\xEF\xBB\xBF"
+         "0;1,5\r\n-1;-0,2\r\n;\r\n"),
         "0\t1,5\n\n-1\t-0,2",
         "# saved by NumPy\n0.0e+00 1.5e+00\n-1.0e+00 -2.0e-01\n",
         "   0   1.5\n  -1  -0.2\n",
