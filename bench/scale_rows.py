@@ -54,7 +54,7 @@ def growth(bench: Bench) -> Iterator[Row]:
 
 def processes(bench: Bench) -> Iterator[Row]:
     count = bench.size(256, 4)
-    graph, ticks, period_ms = fleet.ring(count - 1), count // 2 + 100, bench.size(50, 10)
+    graph, ticks, period_ms = fleet.ring(count - 1), 400, bench.size(100, 5)
     for mode in ("lockstep", "realtime"):
         scenario = fleet.scenario(graph, ticks, "freshest",
                                   network={"mode": mode, "period_ms": period_ms})
