@@ -90,7 +90,7 @@ function trackingSection(run) {
       `The first ${run.outputs_plotted} of ${run.outputs} outputs are plotted.`,
     !run.reference && "Errors need the leader’s trace or its values, and neither is here.",
   ] : [run.trace_every === 0 ? "This run kept no traces: trace_every is 0."
-    : run.hurried ? "The run was stopped. To plot its long traces, run “cotrack report” on its folder."
+    : run.hurried ? "The run was stopped. “cotrack report” on its folder plots its long traces."
       : "There are no traces to plot."];
   return section("tracking", "Tracking", notes.filter(Boolean).join(" "), figures);
 }
