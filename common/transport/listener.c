@@ -136,6 +136,9 @@ const char *ct_listener_next_refusal(ct_listener_t *self)
     for (int event; (event = ct_monitor_next(self->monitor, &detail));) {
         if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH)
             return "key mismatch: its key is unknown";
+        /* A plain client can see the mismatch first, and leave before we do. */
+        if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL && self->authenticator)
+            return "it hung up in the handshake, as a client does if it has no key";
         if (event != ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
             continue;
         if (detail == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
