@@ -221,6 +221,13 @@ static void end_work(ct_role_t *role, int64_t took_ns)
         self->learn_us = (double)took_ns / 1e3;
 }
 
+static void drain(ct_role_t *role)
+{
+    ct_plant_t *plant = ((ct_follower_t *)role)->plant;
+    if (plant->drain)
+        plant->drain(plant);
+}
+
 static const char *conclude(ct_role_t *role)
 {
     ct_follower_t *self = (ct_follower_t *)role;
@@ -250,6 +257,7 @@ const ct_role_kind_t ct_follower_kind = {
     .work = work,
     .end_work = end_work,
     .join = ct_follower_join,
+    .drain = drain,
     .conclude = conclude,
     .describe = ct_follower_describe,
     .describe_gains = ct_follower_describe_gains,

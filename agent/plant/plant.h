@@ -23,6 +23,8 @@ struct ct_plant {
     ct_reading_t (*measure)(ct_plant_t *self, int64_t tick, double *x, ct_error_t *error);
     /* Applies u from `tick` to the next. Follows a measurement at that tick that gave a state. */
     void (*apply)(ct_plant_t *self, int64_t tick, const double *u);
+    /* Optional. Waits for the last input to take effect. Destroying the plant does so too. */
+    void (*drain)(ct_plant_t *self);
     void (*destroy)(ct_plant_t *self);
     /* A simulated plant's true state, which a restart may overwrite; NULL for any other. */
     double *state;

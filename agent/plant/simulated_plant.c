@@ -73,7 +73,8 @@ ct_status_t ct_simulated_plant_new(const ct_plant_spec_t *spec, uint64_t key, ct
     simulated_t *self = calloc(1, sizeof *self + 2 * (size_t)n * sizeof(double));
     if (!self)
         return CT_FAIL_MEMORY(error);
-    self->plant = (ct_plant_t){measure, apply, destroy, .state = self->storage};
+    self->plant = (ct_plant_t){
+        .measure = measure, .apply = apply, .destroy = destroy, .state = self->storage};
     self->spec = spec;
     self->n = n;
     self->process_key = ct_random_derive_text(key, "process noise");

@@ -189,19 +189,24 @@ static void apply(ct_plant_t *plant, int64_t tick, const double *u)
     ask((socket_plant_t *)plant, tick, u);
 }
 
-/* The trace says that the last input was applied, so it gets a moment to arrive. */
-static void await_last_input(socket_plant_t *self)
+/* The trace says that the last input was applied. A run that waits for its plant waits for that
+ * step as for any other; one that is in real time, or has been told to stop, gives it a moment. */
+static void drain(ct_plant_t *plant)
 {
-    if (!self->request.open || self->request.next_tick < 0 || !self->line.socket)
-        return;
+    socket_plant_t *self = (socket_plant_t *)plant;
+    request_t *request = &self->request;
     zmq_msg_t body;
     zmq_msg_init(&body);
-    for (int64_t now_ns = ct_clock_ns(); now_ns < self->request.asked_ns + FAREWELL_NS;
-         now_ns = ct_clock_ns()) {
-        if (ct_plant_line_receive(&self->line, self->request.id, &body) ||
+    while (request->open && request->next_tick >= 0 && self->line.socket) {
+        int64_t now_ns = ct_clock_ns();
+        bool patient = self->options.waits && !ct_signal_caught();
+        int64_t patience_ns = patient ? ct_seconds(self->options.timeout_s) : FAREWELL_NS;
+        if (now_ns - request->asked_ns >= patience_ns ||
+            ct_plant_line_receive(&self->line, request->id, &body) ||
             ct_plant_line_dropped(&self->line, now_ns))
-            break;
-        ct_plant_line_wait(&self->line, NAP_MS);
+            request->open = false;
+        else
+            ct_plant_line_wait(&self->line, NAP_MS);
     }
     zmq_msg_close(&body);
 }
@@ -209,7 +214,7 @@ static void await_last_input(socket_plant_t *self)
 static void destroy(ct_plant_t *plant)
 {
     socket_plant_t *self = (socket_plant_t *)plant;
-    await_last_input(self);
+    drain(plant);
     ct_plant_line_hang_up(&self->line);
     while (self->context && zmq_ctx_term(self->context) != 0 && zmq_errno() == EINTR)
         continue;
@@ -224,8 +229,8 @@ ct_status_t ct_socket_plant_new(const ct_socket_plant_options_t *options, ct_pla
     socket_plant_t *self = calloc(1, sizeof *self + FRAMING + (size_t)options->m * sizeof(double));
     if (!self)
         return CT_FAIL_MEMORY(error);
-    self->plant =
-        (ct_plant_t){.measure = measure, .apply = apply, .destroy = destroy, .absent = true};
+    self->plant = (ct_plant_t){
+        .measure = measure, .apply = apply, .drain = drain, .destroy = destroy, .absent = true};
     self->options = *options;
     self->context = zmq_ctx_new();
     ct_status_t status = self->context ? ct_plant_line_dial(&self->line, self->context,

@@ -44,6 +44,8 @@ static ct_status_t simulate(const ct_scenario_t *scenario, const char *folder, b
     ct_status_t status = ct_simulation_new(scenario, folder, &simulation, error);
     if (status == CT_OK)
         status = run_ticks(simulation, scenario, error);
+    if (simulation)
+        ct_simulation_drain(simulation);
     ct_status_t later = ct_plant_commands_stop(&plants, status == CT_OK ? error : NULL);
     status = status == CT_OK ? later : status;
 

@@ -228,6 +228,15 @@ const ct_node_t *ct_simulation_node(const ct_simulation_t *self, int index)
     return self->members[index].node;
 }
 
+void ct_simulation_drain(ct_simulation_t *self)
+{
+    for (int i = 0; i < self->scenario->node_count; i++) {
+        const ct_node_t *node = self->members[i].node;
+        if (node && node->kind->drain)
+            node->kind->drain(node->role);
+    }
+}
+
 ct_status_t ct_simulation_finish(ct_simulation_t *self, const char *failure, bool stopped,
                                  json_t *const **results, ct_error_t *error)
 {

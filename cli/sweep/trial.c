@@ -106,6 +106,8 @@ bool ct_trial_run(const ct_scenario_t *scenario, double settle_within, ct_outcom
         status = ct_simulation_new(scenario, NULL, &simulation, &error);
     if (status == CT_OK)
         status = run_ticks(simulation, scenario, settle_within, outcomes, &error);
+    if (simulation)
+        ct_simulation_drain(simulation);
     ct_status_t later = ct_plant_commands_stop(&plants, status == CT_OK ? &error : NULL);
     status = status == CT_OK ? later : status;
 

@@ -32,6 +32,8 @@ typedef struct {
     /* Optional: a role without it catches up from tick 0. Jumps to `tick` of a run under way,
      * taking up `saved` unless that is NULL. On failure it joins as if there were none. */
     ct_status_t (*join)(ct_role_t *self, int64_t tick, const json_t *saved, ct_error_t *error);
+    /* Optional. After the last tick, waits for what is still on its way to an outside plant. */
+    void (*drain)(ct_role_t *self);
     /* Optional. Returns why the node has failed, now that the run is over, or NULL. */
     const char *(*conclude)(ct_role_t *self);
 

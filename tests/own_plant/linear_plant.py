@@ -16,15 +16,15 @@ steps = 0
 
 def step(u):
     global steps
+    if mishap == "slow" and steps == when:
+        time.sleep(1.2)
     with open("inputs", "a") as inputs:
         print(repr(u[0]), file=inputs)
     x[:] = [1.2 * x[0] + x[1] + u[0], 0.3 * x[0] + 0.5 * x[1]]
     steps += 1
     if steps - 1 != when:
         return x
-    if mishap == "slow":
-        time.sleep(1.2)
-    elif mishap == "restart":
+    if mishap == "restart":
         os.execv(sys.executable, [sys.executable, "-B", sys.argv[0]])
     elif mishap in ("crash", "quit"):
         os._exit(3 if mishap == "crash" else 0)

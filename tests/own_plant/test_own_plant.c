@@ -119,6 +119,20 @@ Test(own_plant, a_slow_step_is_retried_and_applied_once)
     cr_assert_eq(expect_each_traced_input_applied_once(200), 0);
 }
 
+Test(own_plant, a_slow_last_step_ends_before_the_plant_is_stopped)
+{
+    const char *commands[] = {"run", "simulate"};
+    for (int i = 0; i < CT_COUNT(commands); i++) {
+        scratch_write("inputs", "");
+        RUN(0, COTRACK, commands[i], scenario_with("slow, 199"));
+        cr_assert_eq(expect_each_traced_input_applied_once(200), 0);
+    }
+    const char *applied = scratch_read("inputs");
+    scratch_write("inputs", "");
+    RUN(0, COTRACK, "sweep", "scenario.yaml", "--seeds", "1", "--out", "swept");
+    cr_assert_str_eq(scratch_read("inputs"), applied);
+}
+
 Test(own_plant, a_restart_while_exploring_is_not_learned_from)
 {
     ASSERT_CONTAINS(process_err(RUN(0, COTRACK, "run", scenario_with("restart, 2"))),
