@@ -1,9 +1,10 @@
 #include "placement.h"
 
+#include "sockets.h"
+
 #include <errno.h>
 #include <netinet/in.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -28,9 +29,7 @@ static ct_status_t reserve_port(ct_placement_t *self, ct_address_t *out, ct_erro
 
 ct_status_t ct_place_locally(const ct_scenario_t *scenario, ct_placement_t *self, ct_error_t *error)
 {
-    struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
-        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+    ct_sockets_raise_limit(); /* Each node's port is held by a socket. */
 
     int count = scenario->node_count;
     *self = (ct_placement_t){.scenario = *scenario};

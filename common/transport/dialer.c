@@ -53,10 +53,7 @@ ct_status_t ct_dialer_new(const ct_node_spec_t *node, const ct_key_pair_t *keys,
     *out = NULL;
     const char *host = node->address.host;
     if (!host)
-        return CT_FAIL(error, CT_ERR_INPUT,
-                       "%s has no `address`. Nodes started one by one need one each, such as "
-                       "127.0.0.1:7000; `cotrack run` chooses them itself",
-                       node->name);
+        return ct_fail_no_address(node, error);
     if (keys && !node->public_key)
         return CT_FAIL(error, CT_ERR_INPUT, "the links use CURVE, and %s has no `key`", node->name);
     ct_dialer_t *self = *out = malloc(sizeof *self);

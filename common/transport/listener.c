@@ -40,10 +40,7 @@ static ct_status_t bind_socket(ct_listener_t *self, const ct_node_spec_t *node, 
 {
     ct_address_t address = node->bind.host ? node->bind : node->address;
     if (!address.host)
-        return CT_FAIL(error, CT_ERR_INPUT,
-                       "%s has no `address`. Nodes started one by one need one each, such as "
-                       "127.0.0.1:7000; `cotrack run` chooses them itself",
-                       node->name);
+        return ct_fail_no_address(node, error);
     const char *host = host_to_bind(address.host);
     zsock_set_ipv6(self->socket, strchr(host, ':') != NULL);
     zsock_set_backlog(self->socket, 1024);

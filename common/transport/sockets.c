@@ -6,17 +6,28 @@
  * drop the connection, so that it cannot fill our memory. */
 enum { OVERSIZE_MARGIN = 1 << 20 };
 
-void ct_sockets_prepare(int peer_count)
+void ct_sockets_raise_limit(void)
 {
     struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
-        files.rlim_cur = files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
-    }
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+}
+
+void ct_sockets_prepare(int peer_count)
+{
+    ct_sockets_raise_limit();
     zsys_handler_set(NULL);
     zsys_init();
     zsys_set_logstream(NULL); /* It would be standard output, which is for results. */
     zsys_set_max_sockets(8 * (size_t)peer_count + 64);
+}
+
+ct_status_t ct_fail_no_address(const ct_node_spec_t *node, ct_error_t *error)
+{
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "%s has no `address`. Nodes started one by one need one each, such as "
+                       "127.0.0.1:7000; `cotrack run` chooses them itself",
+                       node->name);
 }
 
 ct_endpoint_t ct_endpoint(const char *host, int port)

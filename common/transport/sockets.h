@@ -6,9 +6,14 @@
 
 #include <czmq.h>
 
+/* Lets the process open as many descriptors as its hard limit allows. */
+void ct_sockets_raise_limit(void);
 /* Call before the process opens its first ZeroMQ socket. It leaves signals to the program, and
  * makes room for `peer_count` dialers. */
 void ct_sockets_prepare(int peer_count);
+
+/* The error for a node that must be bound or dialled, and has no address. */
+ct_status_t ct_fail_no_address(const ct_node_spec_t *node, ct_error_t *error);
 
 typedef struct {
     char text[320];
