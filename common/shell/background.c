@@ -1,18 +1,19 @@
 #include "background.h"
 
 #include "folder.h"
+#include "signals.h"
 #include "state_file.h"
-#include "worker.h"
 
 #include <stdlib.h>
 
 #define FLUSH_NS (100 * CT_MS) /* Well within the 250 ms that a kill may cost. */
 #define SAVE_NS (250 * CT_MS)
+#define PATIENCE_NS (100 * CT_MS)
 enum { SAVE_DUTY = 20 }; /* A large state is saved less often: one part in this many of the time. */
 
 struct ct_background {
     ct_shell_t *shell;
-    ct_worker_t *learner, *saver, *flusher;
+    ct_worker_t *saver, *flusher;
     int64_t flush_at_ns, save_at_ns;
 
     /* The gains change only when work ends, so they are turned into JSON once after that: by the
@@ -27,12 +28,6 @@ struct ct_background {
     ct_status_t save_status;
     ct_error_t save_error;
 };
-
-static void learn(void *context)
-{
-    ct_node_t *node = ((ct_background_t *)context)->shell->node;
-    node->kind->work(node->role);
-}
 
 static void describe_gains(void *context)
 {
@@ -77,10 +72,10 @@ static void take_snapshot(ct_background_t *self)
     }
 }
 
-static void collect_learner(ct_background_t *self, bool wait)
+static void collect_learner(ct_background_t *self, int64_t wait_ns)
 {
     int64_t took_ns;
-    if (!ct_worker_collect(self->learner, wait, &took_ns))
+    if (!ct_worker_collect(self->shell->learner, wait_ns, &took_ns))
         return;
     if (self->describing) {
         json_decref(self->gains);
@@ -106,7 +101,6 @@ static ct_status_t save_now(ct_background_t *self, ct_error_t *error)
 
 static void destroy(ct_background_t **self)
 {
-    ct_worker_destroy(&(*self)->learner);
     ct_worker_destroy(&(*self)->saver);
     ct_worker_destroy(&(*self)->flusher);
     json_decref((*self)->gains);
@@ -116,7 +110,6 @@ static void destroy(ct_background_t **self)
 
 static ct_status_t start(ct_background_t *self, ct_error_t *error)
 {
-    CT_TRY(ct_worker_new(&self->learner, error));
     CT_TRY(ct_worker_new(&self->saver, error));
     CT_TRY(ct_worker_new(&self->flusher, error));
     return save_now(self, error);
@@ -135,8 +128,11 @@ ct_status_t ct_background_new(ct_shell_t *shell, ct_background_t **out, ct_error
 
 ct_status_t ct_background_finish(ct_background_t **self, ct_error_t *error)
 {
-    collect_learner(*self, true);
-    ct_worker_collect((*self)->saver, true, &(int64_t){0});
+    /* A signal leaves the learner's thread to its work, but for the job that writes to us. */
+    do
+        collect_learner(*self, (*self)->describing ? CT_NEVER : PATIENCE_NS);
+    while (ct_worker_is_busy((*self)->shell->learner) && !ct_signal_caught());
+    ct_worker_collect((*self)->saver, CT_NEVER, &(int64_t){0});
     ct_status_t status = save_now(*self, error);
     destroy(self);
     return status;
@@ -145,29 +141,29 @@ ct_status_t ct_background_finish(ct_background_t **self, ct_error_t *error)
 void ct_background_work(ct_background_t *self)
 {
     ct_node_t *node = self->shell->node;
-    collect_learner(self, false);
-    if (!node->kind->begin_work || ct_worker_is_busy(self->learner))
+    collect_learner(self, 0);
+    if (!node->kind->begin_work || ct_worker_is_busy(self->shell->learner))
         return;
     bool overdue = self->gains_changed && node->role->steady && ct_clock_ns() >= self->save_at_ns;
     if (!overdue && node->kind->begin_work(node->role)) {
-        ct_worker_start(self->learner, learn, self);
+        ct_shell_start_work(self->shell);
     } else if (self->gains_changed && node->role->steady) {
         self->gains_changed = false;
         self->describing = true;
-        ct_worker_start(self->learner, describe_gains, self);
+        ct_worker_start(self->shell->learner, describe_gains, self);
     }
 }
 
 ct_status_t ct_background_write(ct_background_t *self, int64_t now_ns, ct_error_t *error)
 {
     int64_t took_ns;
-    ct_worker_collect(self->flusher, false, &took_ns);
+    ct_worker_collect(self->flusher, 0, &took_ns);
     if (now_ns >= self->flush_at_ns && self->shell->trace && !ct_worker_is_busy(self->flusher)) {
         self->flush_at_ns = now_ns + FLUSH_NS;
         ct_worker_start(self->flusher, flush, self->shell->trace);
     }
 
-    if (ct_worker_collect(self->saver, false, &took_ns)) {
+    if (ct_worker_collect(self->saver, 0, &took_ns)) {
         self->save_at_ns = now_ns + ct_max(SAVE_NS, SAVE_DUTY * took_ns);
         if (self->save_status != CT_OK)
             return CT_FAIL(error, self->save_status, "%s", self->save_error.text);

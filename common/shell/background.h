@@ -10,7 +10,7 @@ typedef struct ct_background ct_background_t;
 
 /* Saves the state once before it returns, so that a restart is known as one. */
 ct_status_t ct_background_new(ct_shell_t *shell, ct_background_t **out, ct_error_t *error);
-/* Waits for what is under way, and saves the state a last time. */
+/* Waits for what is under way, unless a signal has come, and saves the state a last time. */
 ct_status_t ct_background_finish(ct_background_t **self, ct_error_t *error);
 
 /* Between a tick's measurement and its input: puts finished work in force, and starts more. */

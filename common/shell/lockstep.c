@@ -19,6 +19,20 @@ static ct_status_t start(ct_shell_t *self, ct_error_t *error)
     return ct_shell_open_records(self, false, error);
 }
 
+/* Learning may take long, and meanwhile the node must answer its neighbours and heed a signal.
+ * Work that comes after it is brief, and not worth waking a thread for. */
+static ct_status_t work(ct_shell_t *self, ct_error_t *error)
+{
+    ct_node_t *node = self->node;
+    if (node->role->steady) {
+        ct_node_work(node, ct_clock_ns);
+    } else if (node->kind->begin_work && node->kind->begin_work(node->role)) {
+        ct_shell_start_work(self);
+        return ct_shell_await_work(self, error);
+    }
+    return CT_OK;
+}
+
 /* The state goes out before the node acts, so that its listeners need not wait for that. */
 static ct_status_t tick(ct_shell_t *self, ct_error_t *error)
 {
@@ -30,7 +44,7 @@ static ct_status_t tick(ct_shell_t *self, ct_error_t *error)
     ct_session_publish(self->session, node->role->estimate);
     ct_node_measure(node, false);
     CT_TRY(ct_shell_tend(self, NULL, error));
-    ct_node_work(node, ct_clock_ns);
+    CT_TRY(work(self, error));
     ct_node_act(node);
     if (ct_trace_add(self->trace, node->role->row) >= FLUSH_BYTES)
         return ct_trace_flush(self->trace, error);

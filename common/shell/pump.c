@@ -227,6 +227,15 @@ ct_status_t ct_shell_await(ct_shell_t *self, ct_goal_t goal, ct_error_t *error)
     }
 }
 
+ct_status_t ct_shell_await_work(ct_shell_t *self, ct_error_t *error)
+{
+    int64_t took_ns;
+    while (!ct_worker_collect(self->learner, TEND_NS, &took_ns))
+        CT_TRY(ct_shell_tend(self, NULL, error));
+    self->node->kind->end_work(self->node->role, took_ns);
+    return CT_OK;
+}
+
 ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error)
 {
     char go;

@@ -36,6 +36,17 @@ ct_node_figures_t ct_shell_figures(const ct_shell_t *self)
     return figures;
 }
 
+static void work(void *context)
+{
+    ct_node_t *node = context;
+    node->kind->work(node->role);
+}
+
+void ct_shell_start_work(ct_shell_t *self)
+{
+    ct_worker_start(self->learner, work, self->node);
+}
+
 /* Under a launcher, the closing table and the report tell the ordinary events. */
 static void echo_event(void *context, int64_t tick, const char *kind, const char *text)
 {
@@ -63,6 +74,7 @@ static ct_status_t set_up(ct_shell_t *self, ct_error_t *error)
                        error));
     self->node->events.echo = echo_event;
     self->node->events.context = self;
+    CT_TRY(ct_worker_new(&self->learner, error));
 
     self->incarnation = ct_shell_random_id() >> CT_RESTART_BITS << CT_RESTART_BITS;
     if (!lockstep)
@@ -145,6 +157,12 @@ int ct_shell_run(const ct_shell_options_t *options)
     ct_status_t status = set_up(&self, &error);
     int exit_status = status == CT_OK ? run(&self) : ct_exit_status(status, &error);
 
+    /* Learning cannot be interrupted, and may take minutes more. The node's files are complete. */
+    if (self.learner && ct_worker_is_busy(self.learner)) {
+        fflush(NULL);
+        _exit(exit_status);
+    }
+    ct_worker_destroy(&self.learner);
     json_decref(self.saved);
     ct_trace_destroy(&self.trace);
     ct_session_destroy(&self.session);

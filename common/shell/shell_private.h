@@ -9,6 +9,7 @@
 #include "session.h"
 #include "shell.h"
 #include "transport.h"
+#include "worker.h"
 
 typedef struct {
     const ct_shell_options_t *options;
@@ -19,6 +20,7 @@ typedef struct {
     ct_session_t *session;
     ct_transport_t *transport;
     ct_trace_t *trace;
+    ct_worker_t *learner;
     ct_node_figures_t figures;
     uint64_t incarnation;
     json_t *saved; /* Realtime: a sound state of an earlier process, until the node has joined. */
@@ -38,6 +40,8 @@ ct_node_figures_t ct_shell_figures(const ct_shell_t *self);
 uint64_t ct_shell_random_id(void);
 /* How many ticks early a state may come. */
 int ct_shell_lookahead(const ct_scenario_t *scenario);
+/* Hands the role's work, once begun, to the learner's thread. */
+void ct_shell_start_work(ct_shell_t *self);
 
 /* pump.c */
 ct_session_port_t ct_shell_port(ct_shell_t *self);
@@ -53,6 +57,9 @@ ct_status_t ct_shell_hope_for(ct_shell_t *self, ct_goal_t goal, int64_t timeout_
                               ct_error_t *error);
 /* Pumps until the goal is reached, saying for whom it waits. Fails after the scenario's timeout. */
 ct_status_t ct_shell_await(ct_shell_t *self, ct_goal_t goal, ct_error_t *error);
+/* Tends the links until the learner's thread has done the role's work, and puts that in force.
+ * On failure the thread is left to it. */
+ct_status_t ct_shell_await_work(ct_shell_t *self, ct_error_t *error);
 /* The leader, under a launcher: pumps until every node is ready. */
 ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
 

@@ -3,6 +3,7 @@
 #include "clock.h"
 
 #include <assert.h>
+#include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
@@ -18,16 +19,22 @@ struct ct_worker {
     bool busy;
 };
 
-static void wait_for(sem_t *semaphore)
+static bool wait_for(sem_t *semaphore, int64_t wait_ns)
 {
-    while (sem_wait(semaphore) != 0)
-        continue;
+    if (wait_ns <= 0)
+        return sem_trywait(semaphore) == 0;
+    int64_t until_ns = wait_ns == CT_NEVER ? CT_NEVER : ct_clock_ns() + wait_ns;
+    struct timespec until = {.tv_sec = until_ns / CT_SECOND, .tv_nsec = until_ns % CT_SECOND};
+    while (sem_clockwait(semaphore, CLOCK_MONOTONIC, &until) != 0)
+        if (errno != EINTR)
+            return false;
+    return true;
 }
 
 static void *serve(void *context)
 {
     ct_worker_t *self = context;
-    for (wait_for(&self->started); self->job; wait_for(&self->started)) {
+    while (wait_for(&self->started, CT_NEVER) && self->job) {
         int64_t began_ns = ct_clock_ns();
         self->job(self->context);
         self->took_ns = ct_clock_ns() - began_ns;
@@ -60,7 +67,7 @@ void ct_worker_destroy(ct_worker_t **self)
 {
     if (!*self)
         return;
-    ct_worker_collect(*self, true, &(int64_t){0});
+    ct_worker_collect(*self, CT_NEVER, &(int64_t){0});
     ct_worker_start(*self, NULL, NULL);
     pthread_join((*self)->thread, NULL);
     free(*self);
@@ -81,12 +88,10 @@ void ct_worker_start(ct_worker_t *self, void (*job)(void *context), void *contex
     sem_post(&self->started);
 }
 
-bool ct_worker_collect(ct_worker_t *self, bool wait, int64_t *took_ns)
+bool ct_worker_collect(ct_worker_t *self, int64_t wait_ns, int64_t *took_ns)
 {
-    if (!self->busy || (!wait && sem_trywait(&self->ended) != 0))
+    if (!self->busy || !wait_for(&self->ended, wait_ns))
         return false;
-    if (wait)
-        wait_for(&self->ended);
     self->busy = false;
     *took_ns = self->took_ns;
     return true;

@@ -55,6 +55,30 @@ Test(stopping, ends_every_process_within_a_second_and_leaves_whole_rows)
     }
 }
 
+Test(stopping, does_not_wait_for_learning_to_end)
+{
+    const char *const modes[] = {"lockstep", "realtime"};
+    for (int i = 0; i < CT_COUNT(modes); i++) {
+        const char *folder = modes[i];
+        chain_write(TEXT("ticks: 1000000\nnetwork: {mode: %s}", modes[i]));
+        process_t *others[] = {START_LEADER("--out", folder), START_AGENT("a2", "--out", folder)};
+        process_t *stuck = START(STUCK_AGENT, CHAIN, "--out", folder);
+        WAIT_UNTIL(30, strstr(process_out(stuck), "learning"));
+        process_signal(stuck, SIGTERM);
+        process_expect(stuck, 128 + SIGTERM);
+
+        const json_t *result = result_of(folder, "a1");
+        cr_assert(json_is_true(json_object_get(result, "stopped")));
+        int64_t rows = expect_sound_trace(folder, "a1");
+        cr_assert(rows >= 3, "it learns from 3 samples or more");
+        cr_assert_eq(rows, ct_json_integer_at(result, "ticks", 0));
+        for (int k = 0; k < CT_COUNT(others); k++) {
+            process_signal(others[k], SIGTERM);
+            process_expect(others[k], 128 + SIGTERM);
+        }
+    }
+}
+
 Test(stopping, keeps_a_simulations_results_so_far)
 {
     process_t *run =

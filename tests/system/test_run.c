@@ -106,7 +106,8 @@ Test(run, starts_no_blas_threads_in_a_node)
     WAIT_UNTIL(30, last_tick("results", "a1") > 100);
     long pid = (long)ct_json_integer_at(result_of("results", "a1"), "pid", 0);
     process_t *status = RUN(0, "cat", TEXT("/proc/%ld/status", pid));
-    ASSERT_CONTAINS(process_out(status), "Threads:\t3\n"); /* Ours, and libzmq's two. */
+    /* The tick's, the learner's, and libzmq's two. */
+    ASSERT_CONTAINS(process_out(status), "Threads:\t4\n");
     process_signal(run, SIGTERM);
     process_wait(run);
 }
