@@ -1,5 +1,6 @@
 #include "views.h"
 
+#include "census.h"
 #include "folder.h"
 #include "json_values.h"
 #include "log.h"
@@ -72,11 +73,6 @@ static void load_file(ct_views_t *self, const char *folder, char *name)
         return;
     }
     bool whole = strcmp(name, WHOLE) == 0;
-    if (whole && is_left_over(self, *file)) {
-        ct_log("%s is from an earlier run, and is left out", (*file)->path);
-        ct_scenario_destroy(file);
-        return;
-    }
     *strchr(name, '.') = '\0';
     self->owners[self->file_count++] = whole ? CT_EVERY_NODE : ct_scenario_find(*file, name);
 }
@@ -105,6 +101,30 @@ static ct_status_t load_files(ct_views_t *self, const char *folder, ct_error_t *
                        "copied into it",
                        folder);
     return CT_OK;
+}
+
+static bool is_outsiders_view(const ct_views_t *self, const ct_census_t *census, int f)
+{
+    int owner = self->owners[f];
+    return owner > CT_LEADER && ct_census_is_outsider(census, self->files[f]->nodes[owner].name);
+}
+
+static void drop_other_runs(ct_views_t *self, const ct_census_t *census)
+{
+    int count = self->file_count;
+    self->file_count = 0;
+    for (int f = 0; f < count; f++) {
+        bool left_over = self->owners[f] == CT_EVERY_NODE && is_left_over(self, self->files[f]);
+        bool only_one = f == count - 1 && self->file_count == 0;
+        if (left_over)
+            ct_log("%s is from an earlier run, and is left out", self->files[f]->path);
+        if (left_over || (is_outsiders_view(self, census, f) && !only_one)) {
+            ct_scenario_destroy(&self->files[f]);
+        } else {
+            self->owners[self->file_count] = self->owners[f];
+            self->files[self->file_count++] = self->files[f];
+        }
+    }
 }
 
 /* A file's node, as an index among the merged ones. */
@@ -188,10 +208,8 @@ static bool list_listeners(merging_t *self)
     return true;
 }
 
-ct_status_t ct_views_load(ct_views_t *self, const char *folder, ct_error_t *error)
+static ct_status_t merge(ct_views_t *self, const char *folder, ct_error_t *error)
 {
-    *self = (ct_views_t){0};
-    CT_TRY(load_files(self, folder, error));
     /* The first file gives the settings and the faults. Its nodes keep their indices. */
     ct_arena_t arena = self->merged.arena;
     self->merged = *self->files[0];
@@ -207,6 +225,22 @@ ct_status_t ct_views_load(ct_views_t *self, const char *folder, ct_error_t *erro
     fits = fits && copy_edges(&merging) && list_listeners(&merging);
     json_decref(merging.indices);
     return fits ? CT_OK : CT_FAIL_MEMORY(error);
+}
+
+ct_status_t ct_views_load(ct_views_t *self, const char *folder, ct_error_t *error)
+{
+    *self = (ct_views_t){0};
+    CT_TRY(load_files(self, folder, error));
+    ct_census_t census;
+    ct_status_t status = ct_census_take(&census, folder, self->files[0]->mode, error);
+    if (status == CT_OK) {
+        drop_other_runs(self, &census);
+        status = merge(self, folder, error);
+    }
+    if (status == CT_OK)
+        ct_census_name_left_out(&census, &self->merged);
+    ct_census_release(&census);
+    return status;
 }
 
 void ct_views_release(ct_views_t *self)

@@ -12,8 +12,9 @@ typedef struct {
     int file_count;
 } ct_views_t;
 
-/* Every node that some file names is in `merged`, as its own view has it, or else as the first
- * file that names it does. Release `self` even after a failure. */
+/* Only the files of one run are taken. Every node that one of them names is in `merged`, as its own
+ * view has it, or else as the first file that names it does. Release `self` even after a failure.
+ */
 ct_status_t ct_views_load(ct_views_t *self, const char *folder, ct_error_t *error);
 void ct_views_release(ct_views_t *self);
 

@@ -29,21 +29,31 @@ typedef struct {
     ct_arena_t arena; /* Its `failed` flag also stands for a JSON value that could not be made. */
 } gathering_t;
 
-const char *ct_run_id(const ct_scenario_t *scenario, json_t *const *nodes)
+static const char *most_common_id(json_t *const *nodes, int count)
 {
-    const char *id = ct_json_text_at(nodes[CT_LEADER], "run", "");
-    if (*id)
-        return id;
-    /* Boyer and Moore's majority vote. */
-    for (int i = 1, margin = 0; i < scenario->node_count; i++) {
-        const char *vote = ct_json_text_at(nodes[i], "run", "");
-        if (!*vote)
-            continue;
-        if (margin == 0)
-            id = vote;
-        margin += strcmp(vote, id) == 0 ? 1 : -1;
+    json_t *tally = json_object();
+    const char *best = "";
+    int64_t most = 0;
+    for (int i = 0; i < count && best; i++) {
+        const char *id = ct_json_text_at(nodes[i], "run", "");
+        int64_t votes = ct_json_integer_at(tally, id, 0) + 1;
+        if (json_object_set_new(tally, id, json_integer(votes)) != 0) {
+            best = NULL;
+        } else if (*id && (votes > most || (votes == most && strcmp(id, best) < 0))) {
+            best = id;
+            most = votes;
+        }
     }
-    return id;
+    json_decref(tally);
+    return best;
+}
+
+const char *ct_run_id(ct_mode_t mode, json_t *const *nodes, int count)
+{
+    /* A lockstep leader with no id never began, so no agent that has one ran with it. A realtime
+     * one may have been restarted, and stopped before it had found its run again. */
+    const char *id = ct_json_text_at(nodes[CT_LEADER], "run", NULL);
+    return id && (*id || mode == CT_MODE_LOCKSTEP) ? id : most_common_id(nodes, count);
 }
 
 bool ct_run_includes(const char *run_id, const json_t *node)
@@ -272,7 +282,9 @@ static json_t *compose(gathering_t *self, const char *run_id)
 static json_t *gather(gathering_t *self, json_t *const *nodes)
 {
     const ct_scenario_t *scenario = self->scenario;
-    const char *run_id = ct_run_id(scenario, nodes);
+    const char *run_id = ct_run_id(scenario->mode, nodes, scenario->node_count);
+    if (!run_id)
+        return NULL;
     for (int i = 0; i < scenario->node_count; i++) {
         self->nodes[i] = ct_run_includes(run_id, nodes[i]) ? nodes[i] : NULL;
         self->ticks = ct_max(self->ticks, ct_json_integer_at(self->nodes[i], "ticks", 0));

@@ -4,9 +4,9 @@
 
 #include "results.h"
 
-/* The id of the run that the nodes belong to: the leader's, or else the most common. "" if no
- * node has one. */
-const char *ct_run_id(const ct_scenario_t *scenario, json_t *const *nodes);
+/* The id of the run that the nodes belong to: the leader's, or else the most common, whatever
+ * their order. "" for a run that never began, and NULL when memory runs out. */
+const char *ct_run_id(ct_mode_t mode, json_t *const *nodes, int count);
 /* False for a missing node, and for one with another run's id. */
 bool ct_run_includes(const char *run_id, const json_t *node);
 

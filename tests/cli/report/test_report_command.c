@@ -60,6 +60,49 @@ Test(report_command, leaves_out_the_agents_of_an_earlier_run)
     ASSERT_CONTAINS(process_err(report), "out/scenario.yaml is from an earlier run");
 }
 
+#define ONLY_A3 "agents: {a3: {hears: [leader], C: 1, plant: {A: 0, B: 1}}}\n"
+
+Test(report_command, names_and_keeps_the_files_of_an_earlier_run_by_hand)
+{
+    leave_whole_run();
+    leave_files(RAMP_LEADER TWO_AGENTS, "a2", "'run': ''");
+    leave_files(RAMP_LEADER ONLY_A3, "leader", "'run': 'cd'");
+    leave_files(RAMP_LEADER ONLY_A3, "a3", "'run': 'cd', 'restarts': 2");
+    process_t *report = RUN(0, COTRACK, "report", "out");
+    ASSERT_CONTAINS(process_out(report), "1 of 1 agent");
+    ASSERT_CONTAINS(process_err(report), "a1 is left out: its files are from another run");
+    ASSERT_CONTAINS(process_err(report), "a2 is left out: it never joined a run");
+    ASSERT_CONTAINS(scratch_read("out/report.html"), "\"names\":[\"leader\",\"a3\"]");
+    cr_assert(scratch_exists("out/a1.json") && scratch_exists("out/a1.scenario.yaml"));
+}
+
+Test(report_command, takes_no_settings_from_the_view_of_another_run)
+{
+    leave_files("title: earlier\n" RAMP_LEADER TWO_AGENTS, "a1", "'run': 'ef'");
+    leave_files("title: later\n" RAMP_LEADER TWO_AGENTS, "a2", "");
+    ASSERT_CONTAINS(process_out(RUN(1, COTRACK, "report", "out")),
+                    "missing: leader; from another run: a1");
+    ASSERT_CONTAINS(scratch_read("out/summary.json"), "\"title\": \"later\"");
+}
+
+Test(report_command, gives_a_lockstep_run_that_never_began_no_earlier_agents)
+{
+    leave_whole_run();
+    leave_files(RAMP_LEADER TWO_AGENTS, "leader", "'run': '', 'status': 'failed'");
+    leave_files(RAMP_LEADER TWO_AGENTS, "a1", "'run': '', 'status': 'failed'");
+    ASSERT_CONTAINS(process_out(RUN(1, COTRACK, "report", "out")),
+                    "failed: leader, a1; from another run: a2");
+}
+
+Test(report_command, keeps_the_agents_of_a_realtime_leader_that_was_stopped_while_rejoining)
+{
+    const char *scenario = "network: {mode: realtime}\n" RAMP_LEADER TWO_AGENTS;
+    leave_files(scenario, "leader", "'run': '', 'stopped': true");
+    leave_files(scenario, "a1", "");
+    leave_files(scenario, "a2", "");
+    ASSERT_CONTAINS(process_out(RUN(0, COTRACK, "report", "out")), "2 of 2 agents tracking");
+}
+
 Test(report_command, names_the_nodes_that_are_missing)
 {
     leave_files(RAMP_LEADER TWO_AGENTS, "a1", "");
