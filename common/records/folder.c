@@ -42,9 +42,9 @@ ct_status_t ct_folder_create(const char *folder, ct_error_t *error)
     return CT_OK;
 }
 
-static bool begins(const char *text, const char *start)
+bool ct_bytes_begin(const char *bytes, size_t size, const char *start)
 {
-    return strncmp(text, start, strlen(start)) == 0;
+    return size >= strlen(start) && memcmp(bytes, start, strlen(start)) == 0;
 }
 
 static bool ends(const char *text, const char *end)
@@ -53,13 +53,13 @@ static bool ends(const char *text, const char *end)
     return length >= end_length && strcmp(text + length - end_length, end) == 0;
 }
 
-static bool has_our_header(const char *path, const char *head)
+static bool has_our_header(const char *path, const char *head, size_t size)
 {
     if (ends(path, "/leader.csv"))
-        return begins(head, "t,v1,");
+        return ct_bytes_begin(head, size, "t,v1,");
     if (ends(path, "/sweep.csv"))
-        return begins(head, "run,") && strstr(head, "seed,agent,status,");
-    return begins(head, "t,phase,x1,");
+        return ct_bytes_begin(head, size, "run,") && strstr(head, "seed,agent,status,");
+    return ct_bytes_begin(head, size, "t,phase,x1,");
 }
 
 static bool has_our_keys(const char *head)
@@ -85,13 +85,13 @@ static bool is_ours(const char *path)
     if (size <= 0)
         return false;
     if (ends(path, ".csv"))
-        return has_our_header(path, head);
+        return has_our_header(path, head, (size_t)size);
     if (ends(path, ".json"))
         return has_our_keys(head);
     if (ends(path, ".state"))
-        return begins(head, CT_STATE_MARK);
+        return ct_bytes_begin(head, (size_t)size, CT_STATE_MARK);
     if (ends(path, "/scenario.yaml") || ends(path, ".scenario.yaml"))
-        return begins(head, CT_SCENARIO_BANNER);
+        return ct_bytes_begin(head, (size_t)size, CT_SCENARIO_BANNER);
     return ends(path, "/report.html") && strstr(head, CT_PAGE_MARK);
 }
 

@@ -13,6 +13,9 @@
 #define CT_PAGE_MARK "<meta name=\"generator\" content=\"cotrack\">"
 #define CT_STATE_MARK "cotrack-state "
 
+/* Whether `size` bytes, which need no terminator, begin with the text `start`. */
+bool ct_bytes_begin(const char *bytes, size_t size, const char *start);
+
 typedef struct {
     char text[PATH_MAX];
 } ct_path_t;

@@ -37,23 +37,18 @@ ct_status_t ct_state_file_write(const char *folder, const char *name, const json
     return status;
 }
 
-static bool begins(const char *bytes, size_t size, const char *start)
-{
-    return size >= strlen(start) && memcmp(bytes, start, strlen(start)) == 0;
-}
-
 ct_status_t ct_state_file_parse(const char *bytes, size_t size, json_t **out, ct_error_t *error)
 {
     *out = NULL;
     if (size < FIRST_LINE_SIZE)
         return CT_FAIL(error, CT_ERR_INPUT, "it is torn: its first line is cut short");
-    if (!begins(bytes, size, CT_STATE_MARK))
+    if (!ct_bytes_begin(bytes, size, CT_STATE_MARK))
         return CT_FAIL(error, CT_ERR_INPUT, "it is not a saved state of cotrack's");
-    if (!begins(bytes, size, CT_STATE_MARK VERSION " "))
+    if (!ct_bytes_begin(bytes, size, CT_STATE_MARK VERSION " "))
         return CT_FAIL(error, CT_ERR_INPUT, "it is from a later version of cotrack");
     char line[FIRST_LINE_SIZE + 1];
     first_line(line, bytes + FIRST_LINE_SIZE, size - FIRST_LINE_SIZE);
-    if (!begins(bytes, size, line))
+    if (!ct_bytes_begin(bytes, size, line))
         return CT_FAIL(error, CT_ERR_INPUT, "it is torn or corrupt: its checksum is wrong");
     *out = json_loadb(bytes + FIRST_LINE_SIZE, size - FIRST_LINE_SIZE, 0, NULL);
     return *out ? CT_OK : CT_FAIL(error, CT_ERR_INPUT, "it is not valid JSON");
