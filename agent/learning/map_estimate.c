@@ -9,6 +9,12 @@
 static const double RANK_TOLERANCE = 1e-13;
 /* Errors count as growing with the state only if that model fits this much better. */
 static const double RELATIVE_ADVANTAGE = 1.5;
+/* A misfit under this share of a state is rounding, whose patterns mean nothing. */
+static const double ROUNDING = 1e-11;
+/* A statistic this many deviations above its mean is not chance. */
+static const double CHANCE_DEVIATIONS = 4;
+/* A measurement's noise enters two samples, which can double Sargan's statistic. */
+static const double SHARED_NOISE = 2;
 /* With fewer samples for each instrument, the instruments fit the noise too. */
 enum { SAMPLES_PER_INSTRUMENT = 5 };
 
@@ -114,27 +120,65 @@ static bool is_biased(const ct_map_estimate_t *plain, const ct_map_estimate_t *i
     return distance * distance > gap.rows * gap.cols;
 }
 
-/* Replaces the relative estimate if the errors look like noise of a constant size. */
+static bool fits_state(const ct_map_estimate_t *self, int i, const ct_samples_t *samples)
+{
+    return self->deviation[i] * sqrt((double)samples->count) <= ROUNDING * self->scale[i];
+}
+
+/* Sargan's test: whether the instruments predict some state's misfit, as they cannot if it is white
+ * noise on the state or on its measurement. Z and D are the rows that the instruments span. */
+static bool is_predictable(const ct_map_estimate_t *instrumented, const ct_samples_t *samples,
+                           ct_mat_t Z, ct_mat_t D, ct_work_t work)
+{
+    ct_mat_t theta = ct_work_transpose(&work, instrumented->AB), misses = ct_work_copy(&work, D);
+    for (int i = 0; i < D.cols; i++)
+        CT_AT(theta, i, i) -= 1;
+    ct_mat_mul_add(misses, -1, Z, theta);
+    double freedom = Z.rows - Z.cols;
+    double chance = SHARED_NOISE * (freedom + CHANCE_DEVIATIONS * sqrt(2 * freedom));
+    for (int i = 0; i < D.cols; i++)
+        if (!fits_state(instrumented, i, samples) &&
+            ct_mat_norm(ct_mat_cols(misses, i, 1)) > sqrt(chance) * instrumented->deviation[i])
+            return true;
+    return false;
+}
+
+/* The sign test, for errors of uneven size, which would mislead Sargan's. */
+static bool has_echo(const ct_map_estimate_t *relative, const ct_samples_t *samples)
+{
+    for (int i = 0; i < samples->n; i++)
+        if (!fits_state(relative, i, samples) &&
+            fabs(samples->echoes[i]) > CHANCE_DEVIATIONS * sqrt((double)samples->instrumented))
+            return true;
+    return false;
+}
+
+/* Replaces the relative estimate if the errors look like noise of a constant size, and notes
+ * whether they are noise at all. */
 static void allow_for_noise(ct_map_estimate_t *self, const ct_samples_t *samples, ct_work_t *work)
 {
     rows_t rows = unpack(&samples->absolute, samples, work);
-    ct_map_estimate_t plain, instrumented;
-    if (solve(&plain, rows, rows.Z.rows, work) != CT_OK || plain.rank < self->rank)
+    ct_map_estimate_t relative = *self, plain, instrumented;
+    if (solve(&plain, rows, rows.Z.rows, work) != CT_OK || plain.rank < relative.rank)
         return;
     /* The log-likelihoods of the two models of error differ by this comparison. */
-    double relative_misfit = self->misfit + samples->log_sizes / (double)samples->count;
-    if (relative_misfit + log(RELATIVE_ADVANTAGE) < plain.misfit)
-        return;
-    plain.input_rank = self->input_rank;
-    *self = plain;
+    double relative_misfit = relative.misfit + samples->log_sizes / (double)samples->count;
+    bool grows = relative_misfit + log(RELATIVE_ADVANTAGE) < plain.misfit;
+    if (!grows)
+        *self = plain;
 
     int count = ct_samples_instruments(samples);
     if (samples->instrumented < (int64_t)SAMPLES_PER_INSTRUMENT * count ||
         solve(&instrumented, rows, count, work) != CT_OK || instrumented.rank < plain.rank)
         return;
-    instrumented.input_rank = self->input_rank;
-    if (is_biased(&plain, &instrumented, ct_mat_rows(rows.Z, 0, count), *work))
+    ct_mat_t Z = ct_mat_rows(rows.Z, 0, count), D = ct_mat_rows(rows.D, 0, count);
+    if (!grows && is_biased(&plain, &instrumented, Z, *work))
         *self = instrumented;
+    self->systematic = instrumented.rank == Z.cols &&
+                       (grows ? has_echo(&relative, samples)
+                              : is_predictable(&instrumented, samples, Z, D, *work));
+    self->rivals[0] = grows ? plain.AB : relative.AB;
+    self->rivals[1] = self->instruments ? plain.AB : instrumented.AB;
 }
 
 static int input_rank(const ct_map_estimate_t *self, ct_mat_t Z, ct_work_t work)
@@ -152,9 +196,10 @@ ct_status_t ct_map_estimate(ct_map_estimate_t *self, const ct_samples_t *samples
 {
     rows_t rows = unpack(&samples->relative, samples, work);
     CT_TRY(solve(self, rows, rows.Z.rows, work));
-    self->input_rank = input_rank(self, rows.Z, *work);
+    int inputs = input_rank(self, rows.Z, *work);
     if (samples->noisy)
         allow_for_noise(self, samples, work);
+    self->input_rank = inputs;
     return CT_OK;
 }
 

@@ -13,6 +13,10 @@ typedef struct {
     int input_rank; /* How many directions of u vary independently of x. */
     double condition, residual;
     bool instruments;
+    /* The misfit is not white noise, so every estimate is biased. `rivals` then holds the AB of
+     * the two that were not chosen. */
+    bool systematic;
+    ct_mat_t rivals[2];
 
     ct_lsq_t regressors; /* Divided by `scale`. */
     double *deviation;   /* Of each state's error in one sample. */

@@ -37,6 +37,8 @@ void ct_samples_init(ct_samples_t *self, const ct_task_t *task, ct_arena_t *aren
     self->squares = CT_ARENA_NEW(arena, double, size + n);
     self->row = CT_ARENA_NEW(arena, double, instruments + size + n);
     self->instruments = CT_ARENA_NEW(arena, double, instruments);
+    self->echoes = CT_ARENA_NEW(arena, double, n);
+    self->misses = CT_ARENA_NEW(arena, double, 2 * n);
     /* The weights are the one thing we know about the user's units. */
     for (int i = 0; i < size && !arena->failed; i++) {
         double weight = i < n ? CT_AT(task->Q, i, i) : CT_AT(task->R, i - n, i - n);
@@ -115,6 +117,18 @@ static double measure_size(ct_samples_t *self, const double *z)
     return fmax(size, before);
 }
 
+/* Neighbouring misses share a measurement's noise, so each is compared with the one before that. */
+static void count_echoes(ct_samples_t *self, const double *miss)
+{
+    double *last = self->misses, *older = self->misses + self->n;
+    for (int i = 0; i < self->n; i++) {
+        double product = self->run == 2 ? miss[i] * older[i] : 0;
+        self->echoes[i] += (product > 0) - (product < 0);
+        older[i] = last[i];
+        last[i] = miss[i];
+    }
+}
+
 static void add_relative(ct_samples_t *self, const ct_sample_t *sample)
 {
     double *row = self->row;
@@ -134,6 +148,8 @@ static void add_relative(ct_samples_t *self, const ct_sample_t *sample)
     for (int j = 0; j < self->m; j++)
         self->instruments[j] = sample->probe ? sample->probe[j] : row[self->n + j] / weight;
     absorb(&self->relative, row, self->n);
+    if (self->noisy)
+        count_echoes(self, row + self->n + self->m);
 }
 
 static void add_absolute(ct_samples_t *self, const ct_sample_t *sample)
@@ -204,6 +220,7 @@ void ct_samples_copy(ct_samples_t *self, const ct_samples_t *from)
     self->log_sizes = from->log_sizes;
     self->noisy = from->noisy;
     self->instrumented = from->instrumented;
+    memcpy(self->echoes, from->echoes, sizeof(double) * self->n);
     copy_factor(&self->relative, &from->relative);
     if (from->noisy)
         copy_factor(&self->absolute, &from->absolute);

@@ -27,11 +27,15 @@ typedef struct {
     ct_factor_t absolute;
     bool noisy;
     int64_t instrumented; /* Samples that had instruments. */
+    /* Per state, over those samples: how many more misses of the relative factor had the sign of
+     * the one two samples before than had the other. */
+    double *echoes;
 
     /* Used only while adding. */
     double *unit;    /* Makes the entries of z comparable. */
     double *squares; /* Of each column of the relative factor. */
     double *row, *instruments;
+    double *misses; /* Of the last two samples, the older second. */
     double last_size, least_size;
     int run; /* How many z, up to two, directly precede the next sample. */
 } ct_samples_t;

@@ -13,6 +13,8 @@ enum { DRAWS = 6 };
 static const double SMALL_GAIN = 1e-3;
 /* The promise is 1e-6. The estimate is a standard deviation, so it must be well inside that. */
 static const double DOUBTFUL_ERROR = 2e-7;
+/* The estimate of a bias is rougher, and needs a wider margin. */
+static const double DOUBTFUL_BIAS = 2e-8;
 /* A first draw this harmless makes more of them pointless. */
 static const double HARMLESS_ERROR = 1e-10;
 /* A gain this uncertain says nothing. */
@@ -21,6 +23,9 @@ static const double WORTHLESS_ERROR = 0.2;
 static const double EXACT_RESIDUAL = 1e-11;
 /* Within this of the unit circle, the radius is checked against its own uncertainty. */
 static const double NEAR_CIRCLE = 1e-3;
+
+/* The estimates share much of a bias, so each is further from the truth than from the others. */
+static const double BIAS_PER_GAP = 2;
 
 /* A discount this near its bound has stalled; under noise, one within the second may have. */
 static const double STALLED = 1e-6;
@@ -88,6 +93,23 @@ static scatter_t measure_scatter(const ct_map_estimate_t *estimate, const ct_gai
     return (scatter_t){sum.gain / sqrt(draws) / size, sum.rho / sqrt(draws)};
 }
 
+/* A systematic misfit does not average out, so the scatter misses it. But it pulls each weighting
+ * of the samples another way, and the gap between their gains shows its size. */
+static double measure_bias(const ct_map_estimate_t *estimate, const ct_gains_t *gains, ct_mat_t H,
+                           ct_work_t work)
+{
+    if (!estimate->systematic)
+        return 0;
+    ct_mat_t gap = ct_work_mat(&work, estimate->AB.rows, estimate->AB.cols);
+    double widest = 0;
+    for (int i = 0; i < CT_COUNT(estimate->rivals); i++) {
+        ct_mat_copy(gap, estimate->rivals[i]);
+        ct_mat_add_scaled(gap, -1, estimate->AB);
+        widest = fmax(widest, try_error(estimate->AB, gap, gains, H, work).gain);
+    }
+    return BIAS_PER_GAP * widest;
+}
+
 /* How far K is from the optimum for the estimate itself, through a loose tolerance, rounding, or
  * the regression's own error: the length of one more factored step. */
 static double shortfall(const ct_problem_t *problem, const ct_course_t *course, ct_mat_t K,
@@ -111,8 +133,14 @@ static const char *reason_for_error(const ct_problem_t *problem, bool from_itera
     if (from_iteration)
         return "the iteration stopped short of the optimum; try a smaller `tolerance`, or states "
                "and weights of more similar sizes";
+    if (problem->estimate->systematic)
+        return "the misfit is systematic, not white noise, so the figure is rough and more samples "
+               "may not help; the plant may be nonlinear, have a delay or a state that is not "
+               "measured, or be under a lasting disturbance; try keeping it nearer to an "
+               "equilibrium, and measure from there";
     if (problem->estimate->residual > EXACT_RESIDUAL)
-        return "the samples are noisy or the plant is not linear; against noise, try more "
+        return "the samples are noisy or the plant is not linear, in which case the error may be "
+               "far larger; against noise, try more "
                "`samples` or a larger exploration amplitude";
     return "some directions are barely excited; try a larger exploration amplitude or more "
            "`samples`";
@@ -145,7 +173,7 @@ static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
                  "noisy to show that the input reaches an unstable mode of modulus %.4g; try more "
                  "`samples` or a larger exploration amplitude",
                  found->gain_error, course->hardest_rho);
-    else if (found->gain_error > DOUBTFUL_ERROR)
+    else if (found->gain_error > (problem->estimate->systematic ? DOUBTFUL_BIAS : DOUBTFUL_ERROR))
         snprintf(store->doubt, sizeof store->doubt,
                  "doubtful gain: K has a relative error of about %.1e, because %s",
                  found->gain_error, reason_for_error(problem, from_iteration));
@@ -181,7 +209,8 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
     double size = fmax(ct_mat_norm(gains->K), SMALL_GAIN), margin = 1 - gains->diagnostics.rho;
     scatter_t scatter = measure_scatter(problem->estimate, gains, course->H, size, work);
     double own = shortfall(problem, course, gains->K, work) / size;
-    gains->diagnostics.gain_error = fmin(scatter.gain + own, 1e9);
+    double bias = measure_bias(problem->estimate, gains, course->H, work) / size;
+    gains->diagnostics.gain_error = fmin(scatter.gain + bias + own, 1e9);
 
     /* Rounding lets the input touch, and Q glimpse, a mode that is truly hidden from them. */
     bool marginal = !(scatter.rho < WORTHLESS_ERROR * margin);
@@ -192,7 +221,7 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
     if (margin < 10 * NEAR_CIRCLE && margin < (1 - course->stable_rho) / 2 &&
         misses_marginal_mode(problem, work))
         return CT_CAUSE_UNSEEN;
-    write_doubt(problem, course, store, own > scatter.gain, marginal);
+    write_doubt(problem, course, store, own > scatter.gain + bias, marginal);
     return CT_CAUSE_NONE;
 }
 

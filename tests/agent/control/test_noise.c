@@ -1,4 +1,5 @@
 /* Samples that no linear plant fits exactly. */
+#include "random.h"
 #include "rig.h"
 
 Test(noise, instruments_bring_the_papers_gains_within_one_percent)
@@ -122,6 +123,65 @@ Test(noise, nonlinear_pendulums_and_cart_poles_stay_up_and_track)
         cr_expect(rig->peak < 3, "seed %d: peak %g", seed, rig->peak);
         cr_expect(rig->error < 0.005, "seed %d: error %g", seed, rig->error);
         cr_expect(rig_gain_error(rig) < 0.05, "seed %d: K is off by %g", seed, rig_gain_error(rig));
+        rig_destroy(rig);
+    }
+}
+
+/* Treated as noise, the misfit gives an estimate that is typically 30 times too small. */
+Test(noise, the_estimate_of_the_gains_error_includes_a_nonlinear_plants_bias)
+{
+    enum { RUNS = 60 };
+    double log_ratio = 0;
+    int named = 0;
+    for (int seed = 0; seed < RUNS; seed++) {
+        rig_t *rig = rig_random(2, 1, 1, seed);
+        rig->step = pendulum;
+        rig->options.exploration.amplitude = seed % 2 ? 0.1 : 1;
+        ct_mat_scale(rig->x, 0.1);
+        make_nonlinear(rig, 0.1);
+        rig_learn(rig);
+        ASSERT_CONTAINS(rig_message(rig), "doubtful gain");
+        named += strstr(rig_message(rig), "systematic") != NULL;
+        log_ratio += log(rig_gain_error(rig) / rig->gains->diagnostics.gain_error) / RUNS;
+        rig_destroy(rig);
+    }
+    cr_assert(named >= RUNS * 3 / 4, "%d of %d", named, RUNS);
+    ASSERT_NEAR(log_ratio, 0, log(3));
+}
+
+static void pushed(const rig_t *rig, double *next, const double *u)
+{
+    ct_mat_apply(next, rig->A, rig->x.data);
+    ct_mat_apply_add(next, 1, rig->B, u);
+    next[0] += 1e-3;
+}
+
+Test(noise, a_constant_disturbance_is_told_from_noise)
+{
+    for (int seed = 0; seed < 20; seed++) {
+        rig_t *rig = rig_random(4, 2, 1.1, seed);
+        rig->step = pushed;
+        rig->process_noise = 1e-3;
+        rig_learn(rig);
+        ASSERT_CONTAINS(rig_message(rig), "systematic");
+        rig_destroy(rig);
+    }
+}
+
+static void shaken(const rig_t *rig, double *next, const double *u)
+{
+    ct_mat_apply(next, rig->A, rig->x.data);
+    ct_mat_apply_add(next, 1, rig->B, u);
+    next[0] += 1e-3 * ct_random_normal(ct_random_derive(rig->seed + 100, rig->tick));
+}
+
+Test(noise, the_rounding_in_states_without_noise_is_not_systematic)
+{
+    for (int seed = 0; seed < 20; seed++) {
+        rig_t *rig = rig_random(4, 2, 1.1, seed);
+        rig->step = shaken;
+        rig_learn(rig);
+        ASSERT_CONTAINS(rig_message(rig), "noisy");
         rig_destroy(rig);
     }
 }

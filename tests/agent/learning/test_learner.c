@@ -109,6 +109,8 @@ Test(learner, a_log_that_runs_away_is_learned_from_its_start)
             read_log(rig, (log_t){.samples = k < 10 ? 200 : 1000, .precision = precision});
         ASSERT_OK(ct_learner_learn(learner, &error), error);
         ASSERT_NEAR(rig_gain_error(rig), 0, 1e-10 + 1e3 * precision);
+        /* Errors that grow with the state are still noise, and no cause for a larger estimate. */
+        ASSERT_NEAR(rig->gains->diagnostics.gain_error, 0, 1e-10 + 1e3 * precision);
         finish(rig, learner);
     }
 }
