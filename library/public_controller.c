@@ -6,6 +6,14 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+static const ct_advice_t ADVICE = {
+    .more_data = "more `samples` or a larger `exploration` in the options",
+    .stronger_input = "a larger `exploration` in the options",
+    .richer_input = "a larger `exploration` or a wider `u_limit` in the options",
+    .tighter_iteration = "states and weights of more similar sizes",
+    .faster_step = "a K0 that is nearer to stabilizing",
+};
+
 /* Steps move the work from NONE to ASKED and from DONE to NONE; learning does the rest. */
 enum { WORK_NONE, WORK_ASKED, WORK_RUNNING, WORK_DONE };
 
@@ -54,7 +62,9 @@ static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *give
     self->gains = ct_public_gains_new(arena, task);
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
-    return ct_controller_new(task, &options, given.seed, &self->controller, error);
+    CT_TRY(ct_controller_new(task, &options, given.seed, &self->controller, error));
+    ct_controller_set_advice(self->controller, &ADVICE);
+    return CT_OK;
 }
 
 cotrack_status_t cotrack_controller_new(const cotrack_task_t *task,

@@ -5,6 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+static const ct_advice_t ADVICE = {
+    .more_data = "more samples, or ones with more noise added to u",
+    .stronger_input = "samples with more noise added to u",
+    .richer_input = "more samples, with independent noise added to every input",
+    .tighter_iteration = "states and weights of more similar sizes",
+    .faster_step = "a K0 that is nearer to stabilizing",
+};
+
 struct cotrack_learner {
     ct_learner_t *learner;
     ct_task_t task;
@@ -28,7 +36,9 @@ static ct_status_t set_up(cotrack_learner_t *self, const cotrack_task_t *given, 
     self->gains.shown.message = self->message.text;
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
-    return ct_learner_new(task, &options, &self->learner, error);
+    CT_TRY(ct_learner_new(task, &options, &self->learner, error));
+    ct_learner_set_advice(self->learner, &ADVICE);
+    return CT_OK;
 }
 
 cotrack_status_t cotrack_learner_new(const cotrack_task_t *task, cotrack_learner_t **out,

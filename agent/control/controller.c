@@ -139,6 +139,11 @@ void ct_controller_destroy(ct_controller_t **self)
     *self = NULL;
 }
 
+void ct_controller_set_advice(ct_controller_t *self, const ct_advice_t *advice)
+{
+    ct_learner_set_advice(self->learner, advice);
+}
+
 static bool is_exploring(const ct_controller_t *self)
 {
     return self->phase == CT_PHASE_EXPLORING || self->phase == CT_PHASE_REFINING;

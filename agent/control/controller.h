@@ -15,6 +15,7 @@
 #ifndef CT_CONTROLLER_H
 #define CT_CONTROLLER_H
 
+#include "advice.h"
 #include "gains.h"
 #include "options.h"
 #include "status.h"
@@ -48,6 +49,8 @@ typedef struct {
 ct_status_t ct_controller_new(const ct_task_t *task, const ct_learning_options_t *options,
                               uint64_t key, ct_controller_t **out, ct_error_t *error);
 void ct_controller_destroy(ct_controller_t **self);
+/* As ct_learner_set_advice. */
+void ct_controller_set_advice(ct_controller_t *self, const ct_advice_t *advice);
 
 void ct_controller_measure(ct_controller_t *self, const ct_measurement_t *measurement);
 /* The input for the tick just measured: finite, and within the limits. */

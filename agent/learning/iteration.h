@@ -13,6 +13,7 @@ typedef struct {
     ct_mat_t Q, R;
     const ct_map_estimate_t *estimate;
     const ct_regression_t *regression; /* NULL for the factored evaluation. */
+    const ct_advice_t *advice;
 } ct_problem_t;
 
 /* How the iteration went, beyond what the gains record. */

@@ -23,6 +23,7 @@ struct ct_learner {
     int n, m, p, q;
     ct_mat_t Q, R, CS, offset;
     ct_learning_options_t options;
+    const ct_advice_t *advice;
     int64_t cap;
 
     ct_samples_t samples;
@@ -97,7 +98,7 @@ static ct_status_t choose_cap(const ct_task_t *task, const ct_learning_options_t
     if (task->n + task->m + task->q > CT_MAX_REGRESSION_SIZE)
         return CT_FAIL(error, CT_ERR_INPUT,
                        "the regression is limited to %d states, inputs and leader states together; "
-                       "use `evaluation: factored`",
+                       "use the factored evaluation",
                        CT_MAX_REGRESSION_SIZE);
     int unknowns = ct_regression_unknowns(task->n, task->m, task->q);
     int most = MAX_REGRESSION_DOUBLES / (unknowns + 8 * (task->n + task->m + task->q));
@@ -105,7 +106,7 @@ static ct_status_t choose_cap(const ct_task_t *task, const ct_learning_options_t
     if (*cap > most)
         return CT_FAIL(error, CT_ERR_INPUT,
                        "the regression keeps every sample, and is limited to %d of this size; use "
-                       "`evaluation: factored`",
+                       "the factored evaluation",
                        most);
     return CT_OK;
 }
@@ -161,6 +162,7 @@ ct_status_t ct_learner_new(const ct_task_t *task, const ct_learning_options_t *o
         return CT_FAIL_MEMORY(error);
     *self = (ct_learner_t){
         .n = task->n, .m = task->m, .p = task->p, .q = task->q, .options = *options, .cap = cap};
+    self->advice = &ct_scenario_advice;
     self->options.exploration = (ct_exploration_options_t){0};
     allocate(self, task, options->K0);
     ct_status_t status = self->arena.failed ? CT_FAIL_MEMORY(error) : check_weights(self, error);
@@ -176,6 +178,11 @@ void ct_learner_destroy(ct_learner_t **self)
         ct_arena_release(&(*self)->arena);
     free(*self);
     *self = NULL;
+}
+
+void ct_learner_set_advice(ct_learner_t *self, const ct_advice_t *advice)
+{
+    self->advice = advice;
 }
 
 void ct_learner_add(ct_learner_t *self, const ct_sample_t *sample)
@@ -258,8 +265,11 @@ static ct_status_t learn(ct_learner_t *self, const ct_samples_t *samples, ct_err
     if (ct_map_estimate(&estimate, samples, &work) != CT_OK)
         return CT_FAIL(error, CT_ERR_NUMERIC, "the samples overflow: the state ran away");
 
-    ct_problem_t problem = {
-        .options = &self->options, .Q = self->Q, .R = self->R, .estimate = &estimate};
+    ct_problem_t problem = {.options = &self->options,
+                            .Q = self->Q,
+                            .R = self->R,
+                            .estimate = &estimate,
+                            .advice = self->advice};
     ct_regression_t regression;
     findings->missing_rank = size - estimate.rank;
     if (self->raw.data) {
@@ -308,13 +318,13 @@ static ct_status_t explain_no_solution(const ct_learner_t *self, bool offset, ct
                        "the regulator equations have no solution for the offset: the plant has a "
                        "zero at 1, so it cannot hold its output at a constant; remove the offset, "
                        "or choose another output");
+    bool doubtful = self->store.doubt[0];
     return CT_FAIL(error, CT_ERR_NUMERIC,
                    "the regulator equations have no solution: as far as the samples tell, the "
                    "plant has a zero at one of the leader's modes, so its output cannot follow "
-                   "that mode; change the leader's frequencies, or choose another output%s",
-                   self->store.doubt[0] ? "; but K is doubtful too, so first try more `samples` or "
-                                          "a larger exploration amplitude"
-                                        : "");
+                   "that mode; change the leader's frequencies, or choose another output%s%s",
+                   doubtful ? "; but K is doubtful too, so first try " : "",
+                   doubtful ? self->advice->more_data : "");
 }
 
 /* U + KX, for Y = [X; U]. */
@@ -360,14 +370,13 @@ static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t
     if (status != CT_OK)
         ct_error_set(doubt,
                      "the gradient iteration for X and U had not settled after %lld steps, so they "
-                     "were solved for directly; try `regulator: direct`",
-                     (long long)descent->steps);
+                     "were solved for directly; try %s",
+                     (long long)descent->steps, self->advice->direct_regulator);
     else if (error > CT_REGULATOR_ACCURACY * size)
         ct_error_set(doubt,
                      "doubtful feedforward: the gradient iteration stopped with a relative error "
-                     "of %.1e in X and U; try a smaller `regulator_tolerance`, or `regulator: "
-                     "direct`",
-                     error / size);
+                     "of %.1e in X and U; try %s",
+                     error / size, self->advice->tighter_regulator);
 }
 
 ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_error_t *error)

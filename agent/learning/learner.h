@@ -11,6 +11,7 @@
 #ifndef CT_LEARNER_H
 #define CT_LEARNER_H
 
+#include "advice.h"
 #include "gains.h"
 #include "options.h"
 #include "status.h"
@@ -50,6 +51,8 @@ typedef struct {
 ct_status_t ct_learner_new(const ct_task_t *task, const ct_learning_options_t *options,
                            ct_learner_t **out, ct_error_t *error);
 void ct_learner_destroy(ct_learner_t **self);
+/* Words the messages for a caller that is not a scenario. `advice` must outlive the learner. */
+void ct_learner_set_advice(ct_learner_t *self, const ct_advice_t *advice);
 
 /* Takes O((n + m)^2) time and no BLAS. The regression keeps its samples as they are, and so uses
  * only the first ct_learner_sample_cap of them. */

@@ -126,24 +126,28 @@ static double shortfall(const ct_problem_t *problem, const ct_course_t *course, 
     return ct_mat_distance(next, K);
 }
 
-static const char *reason_for_error(const ct_problem_t *problem, bool from_iteration)
+typedef struct {
+    const char *cause, *remedy;
+} reason_t;
+
+static reason_t reason_for_error(const ct_problem_t *problem, bool from_iteration)
 {
+    const ct_advice_t *advice = problem->advice;
     if (from_iteration && problem->regression)
-        return "the regression magnifies the errors in the samples; try `evaluation: factored`";
+        return (reason_t){"the regression magnifies the errors in the samples;",
+                          advice->factored_evaluation};
     if (from_iteration)
-        return "the iteration stopped short of the optimum; try a smaller `tolerance`, or states "
-               "and weights of more similar sizes";
+        return (reason_t){"the iteration stopped short of the optimum;", advice->tighter_iteration};
     if (problem->estimate->systematic)
-        return "the misfit is systematic, not white noise, so the figure is rough and more samples "
-               "may not help; the plant may be nonlinear, have a delay or a state that is not "
-               "measured, or be under a lasting disturbance; try keeping it nearer to an "
-               "equilibrium, and measure from there";
+        return (reason_t){"the misfit is systematic, not white noise, so the figure is rough and "
+                          "more samples may not help; the plant may be nonlinear, have a delay or "
+                          "a state that is not measured, or be under a lasting disturbance;",
+                          "keeping it nearer to an equilibrium, and measuring from there"};
     if (problem->estimate->residual > EXACT_RESIDUAL)
-        return "the samples are noisy or the plant is not linear, in which case the error may be "
-               "far larger; against noise, try more "
-               "`samples` or a larger exploration amplitude";
-    return "some directions are barely excited; try a larger exploration amplitude or more "
-           "`samples`";
+        return (reason_t){"the samples are noisy or the plant is not linear, in which case the "
+                          "error may be far larger; against noise,",
+                          advice->more_data};
+    return (reason_t){"some directions are barely excited;", advice->more_data};
 }
 
 static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
@@ -151,11 +155,12 @@ static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
 {
     const ct_diagnostics_t *found = &store->gains.diagnostics;
     int size = problem->estimate->AB.cols;
+    reason_t reason = reason_for_error(problem, from_iteration);
     if (found->rank < size)
         snprintf(store->doubt, sizeof store->doubt,
                  "doubtful gain: the samples have rank %d of %d, so K is learned only on the "
-                 "directions visited; start from a state that excites the others, or explore with "
-                 "a richer signal",
+                 "directions visited; start from a state that excites the others, or use a richer "
+                 "input signal",
                  found->rank, size);
     else if (store->gains.samples == size)
         snprintf(store->doubt, sizeof store->doubt,
@@ -170,13 +175,12 @@ static void write_doubt(const ct_problem_t *problem, const ct_course_t *course,
     else if (found->gain_error > WORTHLESS_ERROR && course->least_gap < NEARLY_STALLED)
         snprintf(store->doubt, sizeof store->doubt,
                  "doubtful gain: K has a relative error of about %.1e, and the samples are too "
-                 "noisy to show that the input reaches an unstable mode of modulus %.4g; try more "
-                 "`samples` or a larger exploration amplitude",
-                 found->gain_error, course->hardest_rho);
+                 "noisy to show that the input reaches an unstable mode of modulus %.4g; try %s",
+                 found->gain_error, course->hardest_rho, problem->advice->more_data);
     else if (found->gain_error > (problem->estimate->systematic ? DOUBTFUL_BIAS : DOUBTFUL_ERROR))
         snprintf(store->doubt, sizeof store->doubt,
-                 "doubtful gain: K has a relative error of about %.1e, because %s",
-                 found->gain_error, reason_for_error(problem, from_iteration));
+                 "doubtful gain: K has a relative error of about %.1e, because %s try %s",
+                 found->gain_error, reason.cause, reason.remedy);
 }
 
 static bool misses_marginal_mode(const ct_problem_t *problem, ct_work_t work)
@@ -229,21 +233,21 @@ void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings
                       const ct_gains_t *gains, ct_error_t *error)
 {
     const ct_map_estimate_t *estimate = problem->estimate;
+    const ct_advice_t *advice = problem->advice;
     long long samples = gains->samples;
     switch (findings->cause) {
     case CT_CAUSE_EXCITATION:
         if (estimate->input_rank < problem->R.rows || !problem->regression)
             ct_error_set(error,
                          "too little excitation: %lld samples have rank %d of %d; every input must "
-                         "vary independently of the state, so use more samples, a larger "
-                         "exploration amplitude, or random exploration in place of sinusoids",
-                         samples, estimate->rank, estimate->AB.cols);
+                         "vary independently of the state, so try %s",
+                         samples, estimate->rank, estimate->AB.cols, advice->richer_input);
         else
             ct_error_set(error,
                          "too little excitation: after %lld samples the regression is short of its "
-                         "rank by %d; try random exploration, a larger amplitude, or `evaluation: "
-                         "factored`",
-                         samples, findings->missing_rank);
+                         "rank by %d; try %s; or else %s",
+                         samples, findings->missing_rank, advice->richer_input,
+                         advice->factored_evaluation);
         break;
     case CT_CAUSE_UNREACHED:
         ct_error_set(error,
@@ -257,17 +261,15 @@ void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings
         break;
     case CT_CAUSE_SLOW_STEP:
         ct_error_set(error,
-                     "the discount had reached only %.6g after %d stabilizing iterations; try "
-                     "`step: spectral` with its default `step_fraction`",
-                     gains->last_gamma, gains->stabilizing_iterations);
+                     "the discount had reached only %.6g after %d stabilizing iterations; try %s",
+                     gains->last_gamma, gains->stabilizing_iterations, advice->faster_step);
         break;
     default:
         ct_error_set(error,
                      "policy iteration lost stability to noise or rounding, on samples with "
-                     "condition %.1e and residual %.1e; try %s",
+                     "condition %.1e and residual %.1e; try %s%s",
                      estimate->condition, estimate->residual,
-                     problem->regression
-                         ? "`evaluation: factored`"
-                         : "a larger exploration amplitude, or a K0 that is nearer to stabilizing");
+                     problem->regression ? advice->factored_evaluation : advice->stronger_input,
+                     problem->regression ? "" : ", or a K0 that is nearer to stabilizing");
     }
 }

@@ -7,6 +7,17 @@
 #include <inttypes.h>
 #include <string.h>
 
+static const ct_advice_t ADVICE = {
+    .more_data = "a longer log, with every digit, or one with more noise added to the inputs",
+    .stronger_input = "a log with more noise added to the inputs",
+    .richer_input = "a longer log, recorded with independent noise added to every input",
+    .tighter_iteration = "a smaller --tolerance, or states and weights of more similar sizes",
+    .faster_step = "--step spectral, or a --K0 that is nearer to stabilizing",
+    .factored_evaluation = "--evaluation factored",
+    .direct_regulator = "--regulator direct",
+    .tighter_regulator = "--regulator direct",
+};
+
 typedef struct {
     const char *path;
     ct_learn_request_t request;
@@ -79,6 +90,7 @@ static ct_status_t learn(lesson_t *self, const ct_arguments_t *arguments, ct_err
     CT_TRY(ct_learn_request_read_matrices(request, arguments, outcome->log->n, outcome->log->m,
                                           error));
     CT_TRY(ct_learner_new(&request->task, &request->learning, &self->learner, error));
+    ct_learner_set_advice(self->learner, &ADVICE);
     CT_TRY(name_file(self, take_samples(self, error), error));
     ct_progress_clear();
     remark_on_unused_rows(self);

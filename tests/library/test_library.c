@@ -236,3 +236,26 @@ Test(library, wrong_arguments_are_named)
     ASSERT_CONTAINS(error.text, "neighbour is 1");
     cotrack_observer_destroy(&observer);
 }
+
+Test(library, advice_names_only_what_the_caller_has)
+{
+    cotrack_learner_t *learner;
+    cotrack_controller_t *controller;
+    OK(cotrack_learner_new(&task, &learner, &error));
+    OK(cotrack_controller_new(&task, NULL, &controller, &error));
+    world_t world = start;
+    for (int t = 0; t < 300; t++) {
+        double u[M];
+        cotrack_estimate_t leader = leader_of(&world);
+        OK(cotrack_controller_step(controller, world.x, &leader, u, &error));
+        world_t next = after(world, u);
+        next.x[0] += 1e-3 * sin(t * t);
+        OK(cotrack_learner_add(learner, world.x, u, next.x, &error));
+        world = next;
+    }
+    OK(cotrack_learner_solve(learner, NULL, NULL, &error));
+    ASSERT_CONTAINS(cotrack_learner_gains(learner)->message, "more noise added to u");
+    ASSERT_CONTAINS(cotrack_controller_gains(controller)->message, "a larger `exploration`");
+    cotrack_learner_destroy(&learner);
+    cotrack_controller_destroy(&controller);
+}

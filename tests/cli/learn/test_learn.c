@@ -226,6 +226,19 @@ Test(learn, data_that_will_not_do_fails_with_the_cause)
                     "column may be empty");
 }
 
+Test(learn, advice_names_logs_and_flags_and_no_scenario_keys)
+{
+    const char *flat = scratch_write("flat.csv", "x1,u1\n1,-1\n2,-2\n4,-4\n8,-8\n");
+    ASSERT_CONTAINS(process_err(LEARN(1, flat)), "try a longer log");
+    const char *path = write_log((log_t){.rows = 200, .noise = 0.01});
+    ASSERT_CONTAINS(process_err(LEARN(0, path)), "try a longer log");
+    path = write_log((log_t){0});
+    ASSERT_CONTAINS(process_err(LEARN(0, path, "--tolerance", "0.5")), "a smaller --tolerance");
+    path = write_log((log_t){.rows = 6});
+    ASSERT_CONTAINS(process_err(LEARN(1, path, "--evaluation", "regression")),
+                    "--evaluation factored");
+}
+
 #define REFUSAL(...) process_err(RUN(2, COTRACK, "learn", __VA_ARGS__))
 
 Test(learn, bad_input_is_named)
