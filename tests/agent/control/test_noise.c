@@ -178,7 +178,9 @@ static void shaken(const rig_t *rig, double *next, const double *u)
 Test(noise, the_rounding_in_states_without_noise_is_not_systematic)
 {
     for (int seed = 0; seed < 20; seed++) {
-        rig_t *rig = rig_random(4, 2, 1.1, seed);
+        rig_t *rig = rig_new(MAT(3, 3, 1.1, 0.5, 0, 0, 0.9, 0.4, 0.2, 0, 0.7),
+                             MAT(3, 2, 1, 0.3, 0, 1, 0.5, 0), seed);
+        rig->options.exploration.amplitude = 1;
         rig->step = shaken;
         rig_learn(rig);
         ASSERT_CONTAINS(rig_message(rig), "noisy");
