@@ -15,6 +15,7 @@ typedef struct {
     json_t *status; /* The last answer; NULL before the first. */
     int missed;     /* Rounds since then, up to the board's patience. */
     int64_t pace;   /* The most ticks that it has gone from one round to the next. */
+    bool advancing; /* Its last answer had new samples. */
     char trouble[200];
 } place_t;
 
@@ -103,7 +104,7 @@ static void follow_run(ct_board_t *self, int node, const char *run)
     snprintf(self->run, sizeof self->run, "%s", run);
 }
 
-static void take_answer(ct_board_t *self, int node, json_t *answer)
+static void take_answer(ct_board_t *self, int node, json_t *answer, ct_outputs_t outputs)
 {
     place_t *place = &self->places[node];
     const char *run = ct_json_text_at(answer, "run", "");
@@ -115,24 +116,32 @@ static void take_answer(ct_board_t *self, int node, json_t *answer)
     json_decref(place->status);
     place->status = json_incref(answer);
     place->missed = 0;
+    int64_t next = ct_board_next_tick(self, node);
     if (strncmp(run, self->run, RUN_ID_SIZE - 1) == 0) {
         self->tick = ct_max(self->tick, ticks_of(answer));
-        ct_live_samples_take(self->samples, node, answer, answers(self, CT_LEADER));
+        ct_live_samples_take(self->samples, node, answer, outputs, answers(self, CT_LEADER));
     }
+    place->advancing = ct_board_next_tick(self, node) > next;
     if (was_lost)
         note(self, node, "back", "answers this page again");
 }
 
-void ct_board_take(ct_board_t *self, int node, json_t **answer, const char *trouble)
+void ct_board_take(ct_board_t *self, int node, json_t **answer, ct_outputs_t outputs,
+                   const char *trouble)
 {
     place_t *place = &self->places[node];
     if (json_is_object(*answer))
-        take_answer(self, node, *answer);
+        take_answer(self, node, *answer, outputs);
     else if (answers(self, node) && ++place->missed == self->patience && !has_finished(self, node))
         note(self, node, "lost", "has stopped answering this page");
     snprintf(place->trouble, sizeof place->trouble, "%s", trouble);
     json_decref(*answer);
     *answer = NULL;
+}
+
+int64_t ct_board_next_tick(const ct_board_t *self, int node)
+{
+    return ct_live_samples_newest(self->samples, node) + 1;
 }
 
 static const char *state_of(const ct_board_t *self, int node)
@@ -182,9 +191,14 @@ static json_t *events_new(const ct_board_t *self)
     return events;
 }
 
-static json_t *series_new(const ct_board_t *self, const char *wanted)
+typedef struct {
+    int count, nodes[MAX_SERIES];
+    int64_t after[MAX_SERIES];
+} choice_t;
+
+static choice_t choose(const ct_board_t *self, const char *wanted)
 {
-    json_t *series = json_object();
+    choice_t choice = {0};
     for (int i = 0; i < MAX_SERIES && *wanted; i++) {
         char name[CT_MAX_NAME + 1];
         size_t length = strcspn(wanted, ","), name_length = strcspn(wanted, ":,");
@@ -193,14 +207,44 @@ static json_t *series_new(const ct_board_t *self, const char *wanted)
         bool has_tick =
             name_length < length &&
             ct_number_parse_whole(wanted + name_length + 1, length - name_length - 1, &tick);
-        int node = ct_scenario_find(self->scenario, name);
-        if (node >= 0)
-            json_object_set_new(
-                series, name,
-                ct_live_samples_after(self->samples, node, has_tick ? (int64_t)tick : -1));
+        choice.nodes[choice.count] = ct_scenario_find(self->scenario, name);
+        choice.after[choice.count] = has_tick ? (int64_t)tick : -1;
+        choice.count += choice.nodes[choice.count] >= 0;
         wanted += length + (wanted[length] == ',');
     }
+    return choice;
+}
+
+/* Lockstep nodes can be further apart than a plot is wide, so all stop at the hindmost. */
+static int64_t last_to_plot(const ct_board_t *self, const choice_t *choice)
+{
+    int64_t last = INT64_MAX;
+    for (int i = 0; i < choice->count && self->scenario->mode == CT_MODE_LOCKSTEP; i++)
+        if (answers(self, choice->nodes[i]) && self->places[choice->nodes[i]].advancing)
+            last = ct_min(last, ct_live_samples_newest(self->samples, choice->nodes[i]));
+    return last;
+}
+
+static json_t *series_new(const ct_board_t *self, const char *wanted)
+{
+    choice_t choice = choose(self, wanted);
+    int64_t last = last_to_plot(self, &choice);
+    json_t *series = json_object();
+    for (int i = 0; i < choice.count; i++)
+        json_object_set_new(
+            series, self->scenario->nodes[choice.nodes[i]].name,
+            ct_live_samples_between(self->samples, choice.nodes[i], choice.after[i], last));
     return series;
+}
+
+json_t *ct_board_outline(const ct_board_t *self, const char *wanted)
+{
+    choice_t choice = choose(self, wanted);
+    json_t *outline = json_object();
+    for (int i = 0; i < choice.count; i++)
+        json_object_set_new(outline, self->scenario->nodes[choice.nodes[i]].name,
+                            ct_live_samples_outline(self->samples, choice.nodes[i]));
+    return outline;
 }
 
 json_t *ct_board_state(const ct_board_t *self, const char *wanted)

@@ -3,6 +3,7 @@
 #include "duration.h"
 #include "final_error.h"
 #include "json_values.h"
+#include "outline.h"
 #include "page.h"
 #include "reference.h"
 
@@ -11,17 +12,23 @@
 #include <string.h>
 
 enum {
-    REMEMBERED_TICKS = 4096, /* Of the reference: more than a lockstep leader gets ahead. */
-    REPLAY_STEPS = 100000,   /* For one status, whatever tick it claims. */
+    /* Of the reference: more than an answer holds, plus the leader's lead. */
+    REMEMBERED_TICKS = 16384,
+    /* For one status, whatever tick it claims. */
+    REPLAY_STEPS = 100000,
+    /* Shared out, for nodes that are ahead of the plots. A fleet is slow, and needs few. */
+    SPARE_SAMPLES = 32768,
 };
+_Static_assert(CT_OUTLINE_COLUMNS == 1 + CT_LIVE_OUTPUTS, "the error, and the outputs");
 
 typedef struct {
     int64_t tick;
-    double error, y[CT_LIVE_OUTPUTS];
+    double values[CT_OUTLINE_COLUMNS]; /* The error, then the outputs. */
 } sample_t;
 
 typedef struct {
-    sample_t *samples; /* A ring of CT_LIVE_SAMPLES; NULL until the first. */
+    sample_t *samples; /* A ring; NULL until the first. */
+    ct_outline_t *outline;
     int64_t count;
 } history_t;
 
@@ -29,6 +36,7 @@ struct ct_live_samples {
     const ct_scenario_t *scenario;
     int p; /* From the scenario, or else from the first status. */
     history_t *histories;
+    int ring_size;
     int64_t reference_ticks[REMEMBERED_TICKS]; /* Tick t is at t % REMEMBERED_TICKS. */
     double *references;
     ct_reference_t replay;
@@ -42,6 +50,7 @@ ct_live_samples_t *ct_live_samples_new(const ct_scenario_t *scenario)
         return NULL;
     self->scenario = scenario;
     self->p = scenario->p;
+    self->ring_size = CT_LIVE_SAMPLES + SPARE_SAMPLES / scenario->node_count;
     self->histories = CT_ARENA_NEW(&self->arena, history_t, scenario->node_count);
     for (int i = 0; i < REMEMBERED_TICKS; i++)
         self->reference_ticks[i] = -1;
@@ -62,9 +71,9 @@ void ct_live_samples_destroy(ct_live_samples_t **self)
 
 static const sample_t *newest(const ct_live_samples_t *self, int node)
 {
-    static const sample_t none = {.tick = -1, .error = NAN};
+    static const sample_t none = {.tick = -1, .values = {NAN}};
     const history_t *history = &self->histories[node];
-    return history->count ? &history->samples[(history->count - 1) % CT_LIVE_SAMPLES] : &none;
+    return history->count ? &history->samples[(history->count - 1) % self->ring_size] : &none;
 }
 
 static double *remember_reference(ct_live_samples_t *self, int64_t tick)
@@ -98,56 +107,123 @@ static bool make_room(ct_live_samples_t *self, history_t *history, size_t output
     if (self->p > 0 && !self->references)
         self->references = CT_ARENA_NEW(&self->arena, double, REMEMBERED_TICKS * self->p);
     if (!history->samples)
-        history->samples = CT_ARENA_NEW(&self->arena, sample_t, CT_LIVE_SAMPLES);
-    return self->references && history->samples;
+        history->samples = CT_ARENA_NEW(&self->arena, sample_t, self->ring_size);
+    if (!history->outline)
+        history->outline = CT_ARENA_NEW(&self->arena, ct_outline_t, 1);
+    return self->references && history->samples && history->outline;
+}
+
+typedef struct {
+    int node;
+    const json_t *offset;
+    bool leader_answers;
+} source_t;
+
+/* False if the tick must wait for the leader's. */
+static bool take_tick(ct_live_samples_t *self, const source_t *source, int64_t tick,
+                      const double *y)
+{
+    const double *yd = source->node == CT_LEADER ? NULL : reference_at(self, tick);
+    if (source->node == CT_LEADER)
+        memcpy(remember_reference(self, tick), y, self->p * sizeof *y);
+    else if (!yd && source->leader_answers && tick > newest(self, CT_LEADER)->tick)
+        return false;
+    history_t *history = &self->histories[source->node];
+    sample_t *sample = &history->samples[history->count++ % self->ring_size];
+    sample->tick = tick;
+    sample->values[0] = yd ? ct_tracking_error(y, yd, source->offset, self->p) : NAN;
+    memcpy(sample->values + 1, y, ct_min(self->p, CT_LIVE_OUTPUTS) * sizeof *y);
+    ct_outline_add(history->outline, tick, sample->values);
+    return true;
+}
+
+/* The first of `count` ticks from `first` on that is new; past them, if none can be kept. */
+static int64_t prepare(ct_live_samples_t *self, int node, int64_t first, int64_t count,
+                       size_t outputs)
+{
+    if (count == 0 || !make_room(self, &self->histories[node], outputs) ||
+        outputs != (size_t)self->p)
+        return first + count;
+    if (node != CT_LEADER)
+        replay_up_to(self, first + count - 1);
+    return ct_max(first, newest(self, node)->tick + 1);
+}
+
+static void take_outputs(ct_live_samples_t *self, const source_t *source, ct_outputs_t outputs)
+{
+    int64_t tick = prepare(self, source->node, outputs.tick, outputs.count, outputs.p);
+    for (; tick < outputs.tick + outputs.count; tick++) {
+        const double *y = outputs.values + (tick - outputs.tick) * outputs.p;
+        if (!isnan(y[0]) && !take_tick(self, source, tick, y))
+            return;
+    }
+}
+
+static void take_last(ct_live_samples_t *self, const source_t *source, const json_t *last)
+{
+    const json_t *rows = json_object_get(last, "values");
+    int64_t first = ct_json_integer_at(last, "tick", -1), count = (int64_t)json_array_size(rows);
+    if (first < 0 || first > INT64_MAX / 2)
+        return;
+    double y[CT_MAX_OUTPUTS];
+    size_t outputs = json_array_size(json_array_get(rows, count - 1));
+    for (int64_t tick = prepare(self, source->node, first, count, outputs); tick < first + count;
+         tick++)
+        if (ct_json_to_vector(json_array_get(rows, tick - first), y, self->p) &&
+            !take_tick(self, source, tick, y))
+            return;
 }
 
 void ct_live_samples_take(ct_live_samples_t *self, int node, const json_t *status,
-                          bool leader_answers)
+                          ct_outputs_t outputs, bool leader_answers)
 {
-    const json_t *last = json_object_get(status, "last"), *rows = json_object_get(last, "values");
-    history_t *history = &self->histories[node];
-    int64_t first = ct_json_integer_at(last, "tick", -1), count = (int64_t)json_array_size(rows);
-    if (first < 0 || first > INT64_MAX / 2 || count == 0 ||
-        !make_room(self, history, json_array_size(json_array_get(rows, count - 1))))
-        return;
-    if (node != CT_LEADER)
-        replay_up_to(self, first + count - 1);
-
-    double y[CT_MAX_OUTPUTS];
-    for (int64_t tick = ct_max(first, newest(self, node)->tick + 1); tick < first + count; tick++) {
-        if (!ct_json_to_vector(json_array_get(rows, tick - first), y, self->p))
-            continue;
-        const double *yd = node == CT_LEADER ? NULL : reference_at(self, tick);
-        if (node == CT_LEADER)
-            memcpy(remember_reference(self, tick), y, self->p * sizeof *y);
-        else if (!yd && leader_answers && tick > newest(self, CT_LEADER)->tick)
-            return;
-        sample_t *sample = &history->samples[history->count++ % CT_LIVE_SAMPLES];
-        sample->tick = tick;
-        sample->error =
-            yd ? ct_tracking_error(y, yd, json_object_get(status, "offset"), self->p) : NAN;
-        memcpy(sample->y, y, ct_min(self->p, CT_LIVE_OUTPUTS) * sizeof *y);
-    }
+    source_t source = {node, json_object_get(status, "offset"), leader_answers};
+    if (outputs.count > 0)
+        take_outputs(self, &source, outputs);
+    else
+        take_last(self, &source, json_object_get(status, "last"));
 }
 
 double ct_live_samples_error(const ct_live_samples_t *self, int node)
 {
-    return newest(self, node)->error;
+    return newest(self, node)->values[0];
 }
 
-json_t *ct_live_samples_after(const ct_live_samples_t *self, int node, int64_t tick)
+int64_t ct_live_samples_newest(const ct_live_samples_t *self, int node)
+{
+    return newest(self, node)->tick;
+}
+
+static int column_count(const ct_live_samples_t *self)
+{
+    return 1 + (int)ct_min(self->p, CT_LIVE_OUTPUTS);
+}
+
+json_t *ct_live_samples_between(const ct_live_samples_t *self, int node, int64_t after,
+                                int64_t last)
 {
     const history_t *history = &self->histories[node];
+    int64_t oldest = ct_max(0, history->count - self->ring_size), end = history->count;
+    while (end > oldest && history->samples[(end - 1) % self->ring_size].tick > last)
+        end--;
     json_t *rows = json_array();
-    for (int64_t i = ct_max(0, history->count - CT_LIVE_SAMPLES); i < history->count; i++) {
-        const sample_t *sample = &history->samples[i % CT_LIVE_SAMPLES];
-        if (sample->tick <= tick)
+    for (int64_t i = ct_max(oldest, end - CT_LIVE_SAMPLES); i < end; i++) {
+        const sample_t *sample = &history->samples[i % self->ring_size];
+        if (sample->tick <= after)
             continue;
-        json_t *row = json_pack("[Io]", (json_int_t)sample->tick, ct_page_number(sample->error));
-        for (int k = 0; k < ct_min(self->p, CT_LIVE_OUTPUTS); k++)
-            json_array_append_new(row, ct_page_number(sample->y[k]));
+        json_t *row = json_pack("[I]", (json_int_t)sample->tick);
+        for (int k = 0; k < column_count(self); k++)
+            json_array_append_new(row, ct_page_number(sample->values[k]));
         json_array_append_new(rows, row);
     }
     return rows;
+}
+
+json_t *ct_live_samples_outline(const ct_live_samples_t *self, int node)
+{
+    const history_t *history = &self->histories[node];
+    json_t *lines = json_array();
+    for (int k = 0; history->count > 0 && k < column_count(self); k++)
+        json_array_append_new(lines, ct_outline_line(history->outline, k));
+    return lines;
 }

@@ -98,6 +98,8 @@ static enum MHD_Result reply_with_state(const ct_live_server_t *self,
 {
     const char *wanted = MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "plot");
     json_t *state = ct_board_state(self->board, wanted ? wanted : "");
+    if (wanted && MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "outline"))
+        json_object_set_new(state, "outline", ct_board_outline(self->board, wanted));
     char *text = json_dumps(state, CT_PAGE_JSON);
     enum MHD_Result result =
         text ? reply(connection, MHD_HTTP_OK, "application/json", text) : MHD_NO;

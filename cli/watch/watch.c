@@ -7,7 +7,7 @@
 
 #include <limits.h>
 
-/* A status holds ten ticks, so at this pace the plots have every tick down to a period of 5 ms. */
+/* A node keeps its outputs for several rounds, even of the fastest lockstep run. */
 #define SHORTEST_ROUND_NS (40 * CT_MS)
 #define ROUND_PER_NODE_NS (2 * CT_MS) /* A fleet is asked less often. */
 #define SILENCE_NS CT_SECOND          /* After this a node is lost. */
@@ -22,12 +22,15 @@ static void watch_until_stopped(const ct_scenario_t *scenario, ct_watcher_t *wat
 {
     while (!ct_signal_caught()) {
         int64_t now_ns = ct_clock_ns(), end_ns = now_ns + round_ns(scenario);
+        for (int node = 0; node < scenario->node_count; node++)
+            ct_watcher_want_outputs(watcher, node, ct_board_next_tick(board, node));
         ct_watcher_ask(watcher, now_ns);
         for (; now_ns < end_ns && !ct_signal_caught(); now_ns = ct_clock_ns())
             ct_live_server_serve(server, (int)ct_min((end_ns - now_ns) / CT_MS + 1, 100));
         for (int node = 0; node < scenario->node_count; node++) {
             json_t *answer = ct_watcher_answer(watcher, node);
-            ct_board_take(board, node, &answer, ct_watcher_trouble(watcher, node));
+            ct_board_take(board, node, &answer, ct_watcher_outputs(watcher),
+                          ct_watcher_trouble(watcher, node));
         }
     }
 }

@@ -40,6 +40,18 @@ typedef struct {
     bool final;
 } ct_refusal_t;
 
+typedef struct {
+    bool wants_outputs;
+    int64_t from_tick;
+} ct_watch_t;
+
+/* The p outputs of each of `count` ticks, from `tick` on. A tick that had none begins with NaN. */
+typedef struct {
+    int64_t tick;
+    int count, p;
+    const double *values;
+} ct_outputs_t;
+
 typedef enum {
     CT_MESSAGE_STATE,
     CT_MESSAGE_HELLO,
@@ -56,7 +68,11 @@ typedef struct {
         ct_state_t state;
         ct_hello_t hello;
         ct_refusal_t refusal;
-        const char *status; /* JSON */
+        ct_watch_t watch;
+        struct {
+            const char *status; /* JSON */
+            ct_outputs_t outputs;
+        };
     };
 } ct_message_t;
 

@@ -17,6 +17,8 @@
 #define REMINDER_NS (10 * CT_SECOND)
 /* A flood must not hold up a tick for long. */
 enum { MAX_DRAIN = 256, WATCHED_EVENTS = 20 };
+/* A longer status leaves no room in its message for the recent outputs. */
+enum { ROOMY_STATUS_SIZE = 120 * 1024 };
 
 /* Says a thing once a minute, and only so many things, whatever a stranger sends. */
 static void complain(ct_shell_t *self, const char *kind, const char *peer, const char *text)
@@ -96,17 +98,21 @@ static void on_refusal(void *context, int node, ct_refusal_t refusal)
     complain(self, "refused", NULL, line.text);
 }
 
-static void answer_watcher(ct_shell_t *self)
+static void answer_watcher(ct_shell_t *self, ct_watch_t watch)
 {
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *report = ct_node_report(self->node, &figures, WATCHED_EVENTS);
     size_t size;
     char *text = report ? ct_json_print(report, &size) : NULL;
+    ct_outputs_t outputs = {0};
+    if (text && watch.wants_outputs && size <= ROOMY_STATUS_SIZE)
+        outputs = ct_recent_since(&self->recent, watch.from_tick);
     if (text)
         reply(self, &(ct_message_t){.kind = CT_MESSAGE_STATUS,
                                     .sender = self->name,
                                     .incarnation = self->incarnation,
-                                    .status = text});
+                                    .status = text,
+                                    .outputs = outputs});
     free(text);
     json_decref(report);
 }
@@ -120,7 +126,7 @@ static bool handle_one(ct_shell_t *self, int wait_ms)
     if (problem)
         reject(self, message.sender, problem);
     else if (message.kind == CT_MESSAGE_WATCH)
-        answer_watcher(self);
+        answer_watcher(self, message.watch);
     else
         ct_session_receive(self->session, &message, ct_clock_ns());
     return true;

@@ -72,6 +72,9 @@ static ct_status_t set_up(ct_shell_t *self, ct_error_t *error)
     CT_TRY(ct_transport_new(scenario, options->node, options->key_path, &self->transport, error));
     CT_TRY(ct_node_new(options->kind, scenario, options->node, lookahead, lockstep, &self->node,
                        error));
+    self->recent = ct_recent_new(&self->node->arena, scenario->p);
+    if (self->node->arena.failed)
+        return CT_FAIL_MEMORY(error);
     self->node->events.echo = echo_event;
     self->node->events.context = self;
     CT_TRY(ct_worker_new(&self->learner, error));

@@ -6,6 +6,7 @@
 #include "clock.h"
 #include "launcher_link.h"
 #include "node_report.h"
+#include "recent.h"
 #include "session.h"
 #include "shell.h"
 #include "transport.h"
@@ -20,6 +21,7 @@ typedef struct {
     ct_session_t *session;
     ct_transport_t *transport;
     ct_trace_t *trace;
+    ct_recent_t recent; /* In the node's arena. */
     ct_worker_t *learner;
     ct_node_figures_t figures;
     uint64_t incarnation;

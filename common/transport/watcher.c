@@ -5,6 +5,7 @@
 
 typedef struct {
     ct_dialer_t *dialer;
+    ct_watch_t watch;
     char trouble[200];
 } line_t;
 
@@ -12,6 +13,7 @@ struct ct_watcher {
     const ct_scenario_t *scenario;
     ct_key_pair_t keys;
     ct_wire_t *wire;
+    ct_outputs_t outputs; /* In the wire's buffer. */
     line_t lines[];
 };
 
@@ -57,12 +59,13 @@ void ct_watcher_destroy(ct_watcher_t **self)
 void ct_watcher_ask(ct_watcher_t *self, int64_t now_ns)
 {
     ct_message_t question = {.kind = CT_MESSAGE_WATCH, .sender = "", .incarnation = 1};
-    size_t size = 0;
-    const void *bytes = ct_wire_encode(self->wire, &question, &size);
     for (line_t *line = self->lines; line < self->lines + self->scenario->node_count; line++) {
         const char *trouble = ct_dialer_maintain(line->dialer, now_ns);
         if (trouble)
             snprintf(line->trouble, sizeof line->trouble, "%s", trouble);
+        question.watch = line->watch;
+        size_t size = 0;
+        const void *bytes = ct_wire_encode(self->wire, &question, &size);
         ct_dialer_send(line->dialer, bytes, size);
     }
 }
@@ -73,18 +76,31 @@ json_t *ct_watcher_answer(ct_watcher_t *self, int node)
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     json_t *newest = NULL;
+    self->outputs = (ct_outputs_t){0};
     for (int i = 0; i < 256 && ct_dialer_receive(line->dialer, &frame); i++) {
         ct_message_t answer;
+        self->outputs.count = 0;
         if (ct_wire_decode(self->wire, zmq_msg_data(&frame), zmq_msg_size(&frame), &answer) ||
             answer.kind != CT_MESSAGE_STATUS ||
             strcmp(answer.sender, self->scenario->nodes[node].name) != 0)
             continue;
         json_decref(newest);
         newest = json_loads(answer.status, 0, NULL);
+        self->outputs = answer.outputs;
         line->trouble[0] = '\0';
     }
     zmq_msg_close(&frame);
     return newest;
+}
+
+void ct_watcher_want_outputs(ct_watcher_t *self, int node, int64_t tick)
+{
+    self->lines[node].watch = (ct_watch_t){.wants_outputs = true, .from_tick = tick};
+}
+
+ct_outputs_t ct_watcher_outputs(const ct_watcher_t *self)
+{
+    return self->outputs;
 }
 
 const char *ct_watcher_trouble(const ct_watcher_t *self, int node)

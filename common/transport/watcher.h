@@ -3,6 +3,7 @@
 #ifndef CT_WATCHER_H
 #define CT_WATCHER_H
 
+#include "message.h"
 #include "scenario.h"
 
 #include <jansson.h>
@@ -23,6 +24,11 @@ void ct_watcher_ask(ct_watcher_t *self, int64_t now_ns);
  * like the node's NAME.json, without the gains and with only the last events. It comes from the
  * network, so any member may be missing or of the wrong type. */
 json_t *ct_watcher_answer(ct_watcher_t *self, int node);
+
+/* From now on, asks `node` for its outputs too, from `tick` on. */
+void ct_watcher_want_outputs(ct_watcher_t *self, int node, int64_t tick);
+/* Those that came with the answer just returned. They last until the next ct_watcher_answer. */
+ct_outputs_t ct_watcher_outputs(const ct_watcher_t *self);
 
 /* Why the last handshake with `node` failed, or "" if it has answered since. */
 const char *ct_watcher_trouble(const ct_watcher_t *self, int node);

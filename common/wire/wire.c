@@ -137,11 +137,17 @@ const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t 
         envelope.refusal = &refusal;
         break;
     case CT_MESSAGE_WATCH:
+        watch.wants_outputs = message->watch.wants_outputs;
+        watch.from_tick = message->watch.from_tick;
         envelope.body_case = COTRACK__ENVELOPE__BODY_WATCH;
         envelope.watch = &watch;
         break;
     case CT_MESSAGE_STATUS:
         status.json = (char *)message->status;
+        status.first_tick = message->outputs.tick;
+        status.outputs = message->outputs.p;
+        status.values = (double *)message->outputs.values;
+        status.n_values = (size_t)message->outputs.count * message->outputs.p;
         envelope.body_case = COTRACK__ENVELOPE__BODY_STATUS;
         envelope.status = &status;
         break;
@@ -241,6 +247,21 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
     return NULL;
 }
 
+static const char *decode_outputs(const Cotrack__Status *in, ct_outputs_t *out)
+{
+    *out = (ct_outputs_t){0};
+    if (in->n_values == 0)
+        return NULL;
+    if (!is_count(in->first_tick) || in->outputs == 0 || in->outputs > CT_MAX_OUTPUTS ||
+        in->n_values % in->outputs != 0)
+        return "its outputs are malformed";
+    *out = (ct_outputs_t){.tick = in->first_tick,
+                          .count = (int)(in->n_values / in->outputs),
+                          .p = (int)in->outputs,
+                          .values = in->values};
+    return NULL;
+}
+
 const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_message_t *out)
 {
     *out = (ct_message_t){.sender = ""};
@@ -271,11 +292,12 @@ const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_m
         return NULL;
     case COTRACK__ENVELOPE__BODY_WATCH:
         out->kind = CT_MESSAGE_WATCH;
+        out->watch = (ct_watch_t){in->watch->wants_outputs, in->watch->from_tick};
         return NULL;
     case COTRACK__ENVELOPE__BODY_STATUS:
         out->kind = CT_MESSAGE_STATUS;
         out->status = in->status->json;
-        return NULL;
+        return decode_outputs(in->status, &out->outputs);
     default:
         return "it is empty";
     }

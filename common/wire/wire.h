@@ -1,5 +1,6 @@
 /* Messages to and from protobuf. Decoding is the gate for everything from the network: what it
- * lets through has the right sizes, finite values, and ticks and times far from overflow. */
+ * lets through has the right sizes, finite values, and ticks and times far from overflow. Only a
+ * Status's outputs may be any numbers. */
 #ifndef CT_WIRE_H
 #define CT_WIRE_H
 

@@ -8,6 +8,7 @@ const REFRESH_MS = 250;
 const LOSS_WINDOW_MS = 3000;
 const MAX_EVENTS = 12;
 const MAX_ROWS = 60;
+const WHOLE_RUN = Infinity;
 const CAUTION = "#b87a00";
 const FAINT = "#d5dae2";
 
@@ -19,7 +20,7 @@ const view = {
   counts: new Map(), // Each link's recent counters, by the same key.
   plotted: null, // An agent's name, or null, for each colour.
   series: new Map(), // By name: rows of [tick, error, outputs...].
-  span: 300, // Samples in view.
+  span: 300, // Samples in view; WHOLE_RUN shows the outlines instead.
   paused: false,
   touched: false,
   figures: [],
@@ -80,15 +81,21 @@ function togglePlot(name) {
   draw();
 }
 
+// A node's lowest and highest values over its whole run, as {t, v}.
+const outlineOf = (name, column) =>
+  listOf((view.state.outline || {})[name])[column - 1] || { t: [], v: [] };
+const showsWholeRun = () => view.span === WHOLE_RUN;
+
 function ticksInView() {
   const rows = [...view.series.values()].reduce((best, each) =>
     (newestTick(each) >= newestTick(best) ? each : best), []).slice(-view.span);
+  if (showsWholeRun()) return [0, Math.max(Number(newestTick(rows)), 1)];
   if (rows.length === 0) return [0, view.span];
   return [rows[0][0], Math.max(newestTick(rows), rows[0][0] + view.span - 1)];
 }
 
 // A line breaks where ticks were not seen.
-function lineOf(name, column, range) {
+function samplesOf(name, column, range) {
   const [t, v] = [[], []];
   for (const row of (view.series.get(name) || []).filter(([tick]) => tick >= range[0])) {
     if (t.length > 0 && row[0] > t[t.length - 1] + 1) {
@@ -98,6 +105,11 @@ function lineOf(name, column, range) {
     t.push(row[0]);
     v.push(row[column]);
   }
+  return { t, v };
+}
+
+function lineOf(name, column, range) {
+  const { t, v } = showsWholeRun() ? outlineOf(name, column) : samplesOf(name, column, range);
   return name === "leader" ? { name: "reference", color: INK, dash: "4 4", width: 1.2, t, v }
     : { name, color: colorOf(name), t, v };
 }
@@ -238,8 +250,9 @@ function draw() {
 async function fetchState() {
   const wanted = ["leader", ...(view.plotted || []).filter(Boolean)]
     .map((name) => `${name}:${newestTick(view.series.get(name) || [])}`);
+  const outline = showsWholeRun() ? "&outline=1" : "";
   try {
-    return await (await fetch(`state?plot=${wanted.join(",")}`)).json();
+    return await (await fetch(`state?plot=${wanted.join(",")}${outline}`)).json();
   } catch (problem) {
     return null;
   }
@@ -254,8 +267,9 @@ async function refresh() {
       html("b", {}, "cotrack has stopped serving this page. "), "Below is the last that it saw.")));
     return;
   }
+  const awaitedOutline = showsWholeRun() && !view.state.outline;
   take(state);
-  if (!view.paused) draw();
+  if (!view.paused || awaitedOutline) draw();
 }
 
 function controls() {
@@ -268,7 +282,8 @@ function controls() {
     event.target.textContent = view.paused ? "Resume" : "Pause";
   };
   return html("div", { class: "ranges" }, html("button", { click: pause }, "Pause"),
-    span("Short window", view.span), span("Long window", scenario.kept));
+    span("Short window", view.span), span("Long window", scenario.kept),
+    span("Whole run", WHOLE_RUN));
 }
 
 const touch = (down) => () => (view.touched = down);

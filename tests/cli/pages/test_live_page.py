@@ -104,6 +104,33 @@ class LivePage(PageTest):
         self.assert_markup_is_text()
         self.assert_fits_the_window()
 
+    def test_a_lockstep_run_is_plotted_tick_by_tick_and_as_a_whole(self):
+        self.open_page_of(self.start("cotrack", "run", PAPER, "--set", "ticks=1000000000",
+                                     "--set", "trace_every=1000", "--watch", "--port", 0,
+                                     "--out", "fast"))
+
+        def plot_where(is_ready):
+            plot = Plot(self.driver, "output-1")
+            return all(name in plot.lines and is_ready(plot.lines[name][0])
+                       for name in NODES[1:]) and plot
+
+        self.wait_until(lambda: "4 of 4 agents tracking." in self.texts("#verdict"), "tracking")
+        plot = self.wait_until(
+            lambda: plot_where(lambda points: len(points) == 300 and points[0][0] > 2000),
+            "300 ticks in a row")
+        points = plot.lines["a4"][0]
+        ticks = range(round(points[0][0]), round(points[0][0]) + 300)
+        self.assert_plotted(plot, points,
+                            [(t, math.cos(0.3 * t) + math.sin(0.3 * t)) for t in ticks])
+
+        self.driver.find_element("xpath", "//button[.='Whole run']").click()
+        points = self.wait_until(
+            lambda: plot_where(lambda points: points and points[-1][0] - points[0][0] > 2000),
+            "more ticks than any window holds").lines["a4"][0]
+        late = [y for _, y in points[-100:]]
+        self.assertAlmostEqual(max(late), math.sqrt(2), delta=0.1)
+        self.assertAlmostEqual(min(late), -math.sqrt(2), delta=0.1)
+
 
 if __name__ == "__main__":
     unittest.main()

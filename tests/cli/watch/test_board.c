@@ -26,7 +26,13 @@ TestSuite(board, .fini = release);
 static void hear(int node, const char *members)
 {
     json_t *answer = members ? node_of(scenario->nodes[node].name, members) : NULL;
-    ct_board_take(board, node, &answer, "");
+    ct_board_take(board, node, &answer, (ct_outputs_t){0}, "");
+}
+
+static void hear_outputs(int node, int64_t tick, int count, const double *values)
+{
+    json_t *answer = node_of(scenario->nodes[node].name, RUNNING);
+    ct_board_take(board, node, &answer, (ct_outputs_t){tick, count, 1, values}, "");
 }
 
 static void fall_silent(int node, int rounds)
@@ -84,6 +90,27 @@ Test(board, an_agents_error_waits_for_the_leaders_own_reference)
     hear(A1, agent);
     ASSERT_CONTAINS(state("nobody:3,a1:99,leader:99"),
                     "'series':{'a1':[[100,2.0,7.0]],'leader':[[100,null,4.0]]}");
+}
+
+Test(board, takes_each_tick_of_the_outputs_once_and_asks_for_the_next)
+{
+    watch(BLIND);
+    hear_outputs(CT_LEADER, 10, 4, (double[]){1, 2, 3, 4});
+    hear_outputs(A1, 10, 3, (double[]){1.5, NAN, 3.25});
+    cr_assert_eq(ct_board_next_tick(board, A1), 13);
+    hear_outputs(A1, 12, 3, (double[]){9, 4, 5});
+    cr_assert_eq(ct_board_next_tick(board, A1), 14, "tick 14 waits for the leader's");
+    ASSERT_CONTAINS(state("a1:"), "'a1':[[10,0.5,1.5],[12,0.25,3.25],[13,0.0,4.0]]");
+}
+
+Test(board, lockstep_plots_stop_at_the_hindmost_node_while_it_advances)
+{
+    watch(BLIND);
+    hear_outputs(CT_LEADER, 0, 3, (double[]){1, 2, 3});
+    hear_outputs(A1, 0, 1, (double[]){1});
+    ASSERT_CONTAINS(state("leader:,a1:"), "'leader':[[0,null,1.0]]");
+    hear(A1, RUNNING);
+    ASSERT_CONTAINS(state("leader:1,a1:"), "'leader':[[2,null,3.0]]");
 }
 
 Test(board, replays_a_leader_that_does_not_answer)

@@ -73,6 +73,24 @@ Test(wire, names_what_is_wrong_with_a_state_and_who_sent_it)
     ASSERT_CONTAINS(ct_wire_decode(wire, "\x08\x02", 2, &out), "another version");
 }
 
+Test(wire, carries_outputs_in_a_status_and_refuses_those_that_cannot_be_indexed)
+{
+    double values[] = {1, 2, NAN, 0, 5, 6};
+    ct_message_t status = {.kind = CT_MESSAGE_STATUS,
+                           .sender = "a1",
+                           .incarnation = 5,
+                           .status = "{}",
+                           .outputs = {.tick = 9, .count = 3, .p = 2, .values = values}},
+                 out;
+    cr_assert_null(send_through(status, &out));
+    cr_assert(out.outputs.tick == 9 && out.outputs.count == 3 && out.outputs.p == 2);
+    cr_assert_arr_eq(out.outputs.values, values, sizeof values);
+    status.outputs.tick = -1;
+    ASSERT_CONTAINS(send_through(status, &out), "malformed");
+    status.outputs.tick = INT64_MAX;
+    ASSERT_CONTAINS(send_through(status, &out), "malformed");
+}
+
 Test(wire, lets_nothing_unsound_through_when_bytes_are_flipped_or_cut)
 {
     ct_message_t message = state_of(2, 3, (double[8]){1, 1, 1, 1, 1, 1, 1, 1}), out;
