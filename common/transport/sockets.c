@@ -24,10 +24,10 @@ void ct_sockets_prepare(int peer_count)
 
 ct_status_t ct_fail_no_address(const ct_node_spec_t *node, ct_error_t *error)
 {
-        return CT_FAIL(error, CT_ERR_INPUT,
-                       "%s has no `address`. Nodes started one by one need one each, such as "
-                       "127.0.0.1:7000; `cotrack run` chooses them itself",
-                       node->name);
+    return CT_FAIL(error, CT_ERR_INPUT,
+                   "%s has no `address`. Nodes started one by one need one each, such as "
+                   "127.0.0.1:7000; `cotrack run` chooses them itself",
+                   node->name);
 }
 
 ct_endpoint_t ct_endpoint(const char *host, int port)
