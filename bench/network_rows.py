@@ -18,14 +18,17 @@ def lockstep(bench: Bench) -> Iterator[Row]:
                     "cotrack delivers a state a tick on every edge")
             return float(summary["tick_us"])
 
-        def bare() -> float:
-            tick_us, received = bench.program("zmq_ring", followers, ticks)
+        def bare(start: str) -> float:
+            tick_us, received = bench.program("zmq_ring", followers, ticks, start)
             require(received == messages, "bare libzmq delivers as many messages as cotrack")
             return tick_us
 
-        our_us, bare_us = bench.in_turns(ours, bare)
-        yield cost(f"Lockstep tick, ring of {followers}, against bare libzmq", our_us, bare_us,
+        our_us, forked_us, started_us = bench.in_turns(
+            ours, lambda: bare("fork"), lambda: bare("exec"))
+        yield cost(f"Lockstep tick, ring of {followers}, against bare libzmq", our_us, forked_us,
                    "µs", 1.25)
+        yield Row("The same, against libzmq in separate programs", median(our_us, "µs"),
+                  median(started_us, "µs"), ratio(our_us, started_us)[1])
 
 
 def python(bench: Bench) -> Iterator[Row]:
@@ -57,7 +60,7 @@ def realtime(bench: Bench) -> Iterator[Row]:
         100 * statistics.mean(missed for missed, _ in side) / (processes * ticks) for side in sides)
     yield Row(f"Ticks missed at 1 kHz, {processes} processes, against timerfd",
               figure(our_share, "%"), figure(bare_share, "%"),
-              f"{our_share - bare_share:+.2f} points", "≤ +1 point", our_share - bare_share <= 1)
+              f"{our_share - bare_share:+z.2f} points", "≤ +1 point", our_share - bare_share <= 1)
     our_us, bare_us = ([p99_us for _, p99_us in side] for side in sides)
     yield Row("The same: p99 lateness", median(our_us, "µs"), median(bare_us, "µs"),
               ratio(our_us, bare_us)[1])

@@ -49,7 +49,7 @@ int main(int argc, char **argv)
     ticks = ct_positive_argument(argv[2]);
     start_ns = ct_team_memory(sizeof *start_ns);
     lateness_ns = ct_team_memory((size_t)processes * ticks * sizeof *lateness_ns);
-    ct_team_run(processes, keep_time);
+    ct_team_run(processes, keep_time, NULL);
 
     int64_t missed = 0, worst_p99_ns = 0;
     for (int process = 0; process < processes; process++) {

@@ -1,6 +1,7 @@
-/* zmq_ring FOLLOWERS TICKS: the traffic of a lockstep ring, on bare libzmq. The leader feeds
- * follower 1, and each follower hears the two beside it. Messages are as long as cotrack's, and go
- * from DEALER to ROUTER as its do. Nothing is computed, acknowledged or kept for sending again.
+/* zmq_ring FOLLOWERS TICKS fork|exec: the traffic of a lockstep ring, on bare libzmq. The leader
+ * feeds follower 1, and each follower hears the two beside it. Messages are as long as cotrack's,
+ * and go from DEALER to ROUTER as its do. Nothing is computed, acknowledged or kept for sending
+ * again. With `exec`, each node is a program started on its own, as cotrack's are.
  * Prints the slowest process's microseconds a tick, and the messages received in all. */
 #include "clock.h"
 #include "duration.h"
@@ -9,6 +10,8 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <zmq.h>
 
 typedef struct {
@@ -65,7 +68,8 @@ static void take_part(int node)
     void *context = zmq_ctx_new(), *listener = zmq_socket(context, ZMQ_ROUTER);
     ct_require(zmq_bind(listener, "tcp://127.0.0.1:*") == 0, "bind");
     zmq_getsockopt(listener, ZMQ_LAST_ENDPOINT, self->endpoint, &(size_t){sizeof self->endpoint});
-    int *heard = ct_team_memory((size_t)(followers + 1) * sizeof(int));
+    int *heard = calloc((size_t)followers + 1, sizeof *heard);
+    ct_require(heard, "calloc");
     int next = node % followers + 1, previous = node > 1 ? node - 1 : followers;
     ct_team_meet();
     void *dialers[] = {dial(context, next), node > 0 ? dial(context, previous) : NULL};
@@ -89,18 +93,19 @@ static void take_part(int node)
     self->took_ns = ct_clock_ns() - began_ns;
     for (int sender = 0; sender <= followers; sender++)
         self->received += ct_max(heard[sender] - 1, 0);
+    free(heard);
     ct_team_meet();
 }
 
 int main(int argc, char **argv)
 {
-    ct_require(argc == 3, "usage: zmq_ring FOLLOWERS TICKS");
+    ct_require(argc == 4, "usage: zmq_ring FOLLOWERS TICKS fork|exec");
     followers = ct_positive_argument(argv[1]);
     ticks = ct_positive_argument(argv[2]);
     ct_require(followers >= 3, "a ring needs three followers");
     message_size = encoded_size();
     members = ct_team_memory((size_t)(followers + 1) * sizeof *members);
-    ct_team_run(followers + 1, take_part);
+    ct_team_run(followers + 1, take_part, strcmp(argv[3], "exec") == 0 ? argv : NULL);
 
     int64_t took_ns = 0, received = 0;
     for (int node = 0; node <= followers; node++) {
