@@ -71,6 +71,24 @@ static json_t *describe_node(ct_deployment_t *self, int index)
     return NULL;
 }
 
+/* Docker's name server does not tell `Watch` from `watch`. */
+static bool is_taken(const ct_deployment_t *self, const char *service)
+{
+    for (int i = 0; i < self->scenario.node_count; i++)
+        if (strcasecmp(self->nodes[i].name, service) == 0)
+            return true;
+    return false;
+}
+
+/* Not CT_PAGE_NAME: Compose 2 reads `watch.page` as a key inside the service `watch`. */
+static const char *page_service(ct_deployment_t *self)
+{
+    const char *service = "watch";
+    for (int i = 2; service && is_taken(self, service); i++)
+        service = CT_DEPLOYMENT_TEXT(self, "watch-%d", i);
+    return service;
+}
+
 static ct_status_t add_files(ct_deployment_t *self, const char *path, const unsigned char *text,
                              ct_error_t *error)
 {
@@ -83,10 +101,9 @@ static ct_status_t add_files(ct_deployment_t *self, const char *path, const unsi
             self->bundle.arena.failed = true;
         any_outside |= self->nodes[i].agent && self->nodes[i].agent->plant.endpoint;
     }
-    const char *page_service = ct_scenario_find(self->source, "watch") < 0 ? "watch" : CT_PAGE_NAME;
-    json_t *values = json_pack("{so s[o] ss ss sb}", "nodes", nodes, "page",
-                               add_view(self, count, CT_PAGE_NAME), "page_service", page_service,
-                               "image", self->image, "any_outside_plant", any_outside);
+    json_t *values = json_pack(
+        "{so s[o] ss ss sb}", "nodes", nodes, "page", add_view(self, count, CT_PAGE_NAME),
+        "page_service", page_service(self), "image", self->image, "any_outside_plant", any_outside);
     ct_bundle_add(&self->bundle, path, CT_FILE_PLAIN, ct_deployment_render(self, text, values));
     return CT_OK;
 }

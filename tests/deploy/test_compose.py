@@ -50,13 +50,23 @@ def assert_unprivileged(pid):
     assert int(status["CapPrm"][0], 16) == 0 and status["NoNewPrivs"] == ["1"]
 
 
+def crash(project, service):
+    """A crash, unlike `docker kill`, sets off the restart policy."""
+    pid = project.state(service)["Pid"]
+    os.kill(pid, signal.SIGKILL)
+    wait_until(lambda: project.state(service)["Pid"] not in (0, pid), f"{service} is restarted")
+
+
 def recreate_at_new_address(project, service, listener):
+    """While the service is gone, its listener crashes, and restarts with nobody to hear."""
     before = project.address(service)
     run("docker", "rm", "--force", project.container(service))
     squatter = f"{project.name}-squatter"
     finally_run("docker", "rm", "--force", squatter)
     run("docker", "run", "--detach", "--name", squatter, "--network", f"{project.name}_links",
         project.image, "sleep", "600")
+    project.await_health("unhealthy", listener)
+    crash(project, listener)
     project.await_health("unhealthy", listener)
     project.compose("up", "-d", service)
     assert project.address(service) != before
@@ -70,9 +80,6 @@ def demo(folder):
     project.await_health("healthy", "leader", "a1", "a2", "a3", "a4", "watch")
     assert_unprivileged(project.state("a1")["Pid"])
 
-    # A crash, unlike `docker kill`, sets off the restart policy.
-    os.kill(project.state("a3")["Pid"], signal.SIGKILL)
-    wait_until(lambda: inspect(project.container("a3"))["RestartCount"] == 1, "a3 is restarted")
     recreate_at_new_address(project, "a1", listener="a3")
     await_live_page(project.container("watch"))
 

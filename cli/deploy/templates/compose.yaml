@@ -1,4 +1,4 @@
-# Written by `cotrack deploy`, for Compose 1.29 and 2. Put your changes in compose.override.yaml.
+# Written by `cotrack deploy`, for Compose 1.29 or later. Put changes in compose.override.yaml.
 #
 #   docker compose up -d
 #   docker cp "$(docker compose ps -aq leader):/results" . && cotrack report results
@@ -23,7 +23,8 @@ x-health: &health
   interval: 5s
   timeout: 30s
   retries: 2
-  start_period: 30s
+  # Well under network.timeout_s, or an agent that waits in vain restarts before it turns unhealthy.
+  start_period: 10s
 
 services:
   {{#nodes}}

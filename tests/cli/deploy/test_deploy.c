@@ -39,6 +39,15 @@ static ct_key_pair_t key_in(const char *name)
     return pair;
 }
 
+Test(deploy, gives_the_live_page_a_service_name_that_no_agent_has)
+{
+    DEPLOY(0, "compose", OUT, "--set=agents.Watch={hears: [a1], plant: {A: 0.3, B: 1}}",
+           "--set=agents.watch-2={hears: [a1], plant: {A: 0.4, B: 1}}");
+    const char *compose = scratch_read("d/compose.yaml");
+    ASSERT_CONTAINS(compose, "\n  \"watch-3\":\n");
+    cr_assert_null(strstr(compose, "\n  \"watch\":\n"));
+}
+
 Test(deploy, tells_each_node_only_its_own_values)
 {
     DEPLOY(0, "compose", OUT);
