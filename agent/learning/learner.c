@@ -366,6 +366,14 @@ static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t
     }
     if (status == CT_OK)
         status = ct_regulator_descend(&equations, Y, held->P, &self->options, descent, work);
+    if (descent->steps == 0) {
+        *descent = (ct_descent_t){0}; /* Its room for errors was never written. */
+        ct_error_set(doubt,
+                     "the gradient iteration for X and U could not start from these samples, so "
+                     "they were solved for directly; try %s",
+                     self->advice->direct_regulator);
+        return;
+    }
     double error = ct_mat_distance(Y, direct), size = ct_mat_norm(direct);
     if (status != CT_OK)
         ct_error_set(doubt,

@@ -175,6 +175,22 @@ Test(paper, a_gradient_iteration_that_crawls_gives_way_to_the_direct_solve)
     rig_destroy(rig);
 }
 
+/* The regulator's regression divides the noise by a leader's state this small, and overflows. */
+Test(paper, a_gradient_iteration_that_cannot_start_leaves_no_history)
+{
+    rig_t *rig = rig_new(MAT(1, 1, 0.5), MAT(1, 1, 1), 1);
+    rig_set_leader(rig, MAT(1, 1, 1), MAT(1, 1, -1), MAT(1, 1, 1e-320));
+    rig->measurement_noise = 1e-8;
+    rig_use_paper_options(rig, CT_ALGORITHM_Q_LEARNING);
+    rig->options.regulator = CT_REGULATOR_GRADIENT;
+    rig_learn(rig);
+    cr_assert_eq(rig->gains->descent.steps, 0);
+    cr_assert_eq(rig->gains->descent.errors.cols, 0);
+    ASSERT_CONTAINS(rig_message(rig), "could not start");
+    ASSERT_NEAR(rig_regulator_miss(rig), 0, 1e-6);
+    rig_destroy(rig);
+}
+
 Test(paper, the_gradient_iteration_reports_its_error)
 {
     rig_t *rig = rig_paper(1);
