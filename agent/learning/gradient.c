@@ -88,12 +88,12 @@ static void record(ct_mat_t room, int *count, int64_t *stride, int64_t step, dou
 }
 
 static ct_status_t descend(const system_t *self, ct_mat_t Y, ct_mat_t Y1,
-                           const ct_learning_options_t *options, ct_descent_t *descent,
-                           ct_work_t work)
+                           const ct_learning_options_t *options, ct_mat_t room,
+                           ct_descent_t *descent, ct_work_t work)
 {
     double kappa = options->kappa == CT_AUTO ? 1 / curvature(self, work) : options->kappa;
     ct_mat_t chi = ct_work_zeros(&work, self->N.cols + Y.rows, Y.cols);
-    ct_mat_t slope = ct_work_mat(&work, chi.rows, chi.cols), room = descent->errors;
+    ct_mat_t slope = ct_work_mat(&work, chi.rows, chi.cols);
     ct_mat_t estimate = ct_mat_rows(chi, self->N.cols, Y.rows);
     int64_t stride = 1;
     int count = 0;
@@ -123,8 +123,8 @@ static ct_status_t descend(const system_t *self, ct_mat_t Y, ct_mat_t Y1,
 }
 
 ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,
-                                 const ct_learning_options_t *options, ct_descent_t *descent,
-                                 ct_work_t work)
+                                 const ct_learning_options_t *options, ct_mat_t room,
+                                 ct_descent_t *descent, ct_work_t work)
 {
     ct_lsq_t outputs;
     CT_TRY(ct_lsq_factor(&outputs, ct_work_copy(&work, self->CS), RANK_TOLERANCE, &work));
@@ -138,5 +138,5 @@ ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_
     system.MtM = ct_work_tmul(&work, M, M);
     system.N = ct_work_mat(&work, Y.rows, Y.rows - outputs.rank);
     ct_lsq_null_space(&outputs, system.N, work);
-    return descend(&system, Y, Y1, options, descent, work);
+    return descend(&system, Y, Y1, options, room, descent, work);
 }

@@ -352,7 +352,7 @@ static ct_status_t solve_offset(const ct_learner_t *self, ct_mat_t Y, double *un
 }
 
 /* Replaces the direct solution Y by the gradient iteration's, and says so if that is worse. */
-static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t Y,
+static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t Y, ct_mat_t room,
                     ct_descent_t *descent, ct_error_t *doubt, ct_work_t work)
 {
     ct_mat_t direct = ct_work_copy(&work, Y);
@@ -365,17 +365,14 @@ static void descend(const ct_learner_t *self, ct_regulator_t equations, ct_mat_t
                                                self->Q, self->R, work);
     }
     if (status == CT_OK)
-        status = ct_regulator_descend(&equations, Y, held->P, &self->options, descent, work);
-    if (descent->steps == 0) {
-        *descent = (ct_descent_t){0}; /* Its room for errors was never written. */
+        status = ct_regulator_descend(&equations, Y, held->P, &self->options, room, descent, work);
+    double error = ct_mat_distance(Y, direct), size = ct_mat_norm(direct);
+    if (descent->steps == 0)
         ct_error_set(doubt,
                      "the gradient iteration for X and U could not start from these samples, so "
                      "they were solved for directly; try %s",
                      self->advice->direct_regulator);
-        return;
-    }
-    double error = ct_mat_distance(Y, direct), size = ct_mat_norm(direct);
-    if (status != CT_OK)
+    else if (status != CT_OK)
         ct_error_set(doubt,
                      "the gradient iteration for X and U had not settled after %lld steps, so they "
                      "were solved for directly; try %s",
@@ -414,10 +411,9 @@ ct_status_t ct_learner_regulate(ct_learner_t *self, ct_mat_t E, ct_mat_t F, ct_e
                      uncertainty);
     double points[2 * CT_MAX_DESCENT_POINTS];
     ct_gains_t solved = {.feedforward_doubt = doubt.text};
-    if (self->options.regulator == CT_REGULATOR_GRADIENT) {
-        solved.descent.errors = ct_mat_view(points, 2, CT_MAX_DESCENT_POINTS);
-        descend(self, equations, Y, &solved.descent, &doubt, work);
-    }
+    if (self->options.regulator == CT_REGULATOR_GRADIENT)
+        descend(self, equations, Y, ct_mat_view(points, 2, CT_MAX_DESCENT_POINTS), &solved.descent,
+                &doubt, work);
     solved.X = ct_mat_rows(Y, 0, self->n);
     solved.U = ct_mat_rows(Y, self->n, self->m);
     solved.T = feedforward(held->K, Y, &work);

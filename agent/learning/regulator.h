@@ -24,10 +24,10 @@ ct_status_t ct_regulator_solve(const ct_regulator_t *self, ct_mat_t Y, double *u
                                ct_work_t work);
 
 /* The paper's gradient iteration, from 0, with its equations weighted by the cost P. Y enters as
- * the direct solution, which serves only to measure the error. `descent->errors` enters as room.
+ * the direct solution, which serves only to measure the error. `descent->errors` ends up in `room`.
  * Fails, leaving Y as it was, if the iteration diverges or crawls. */
 ct_status_t ct_regulator_descend(const ct_regulator_t *self, ct_mat_t Y, ct_mat_t P,
-                                 const ct_learning_options_t *options, ct_descent_t *descent,
-                                 ct_work_t work);
+                                 const ct_learning_options_t *options, ct_mat_t room,
+                                 ct_descent_t *descent, ct_work_t work);
 
 #endif
