@@ -224,8 +224,8 @@ ct_status_t ct_folder_claim_node(const char *folder, const char *name, int *lock
     return unlock_on_failure(status, lock);
 }
 
-ct_status_t ct_folder_write(const char *folder, const char *name, const char *suffix,
-                            const void *bytes, size_t size, ct_error_t *error)
+ct_status_t ct_folder_fill(const char *folder, const char *name, const char *suffix,
+                           ct_fill_fn *fill, const void *contents, ct_error_t *error)
 {
     CT_TRY(ct_folder_check(folder, name, suffix, error));
     char partial_suffix[64];
@@ -234,7 +234,7 @@ ct_status_t ct_folder_write(const char *folder, const char *name, const char *su
     ct_path_t partial = ct_folder_path(folder, name, partial_suffix);
 
     int file = open(partial.text, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
-    int cause = file < 0 ? errno : ct_write_all(file, bytes, size);
+    int cause = file < 0 ? errno : fill(file, contents);
     if (file >= 0 && close(file) != 0 && !cause)
         cause = errno;
     if (!cause && rename(partial.text, path.text) != 0)
@@ -254,6 +254,23 @@ int ct_write_all(int file, const void *bytes, size_t size)
         done += written > 0 ? (size_t)written : 0;
     }
     return 0;
+}
+
+typedef struct {
+    const void *bytes;
+    size_t size;
+} span_t;
+
+static int fill_with_span(int file, const void *contents)
+{
+    const span_t *span = contents;
+    return ct_write_all(file, span->bytes, span->size);
+}
+
+ct_status_t ct_folder_write(const char *folder, const char *name, const char *suffix,
+                            const void *bytes, size_t size, ct_error_t *error)
+{
+    return ct_folder_fill(folder, name, suffix, fill_with_span, &(span_t){bytes, size}, error);
 }
 
 ct_status_t ct_folder_write_json(const char *folder, const char *name, const json_t *json,

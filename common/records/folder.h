@@ -46,7 +46,12 @@ ct_status_t ct_folder_claim_node(const char *folder, const char *name, int *lock
 /* Writes every byte. Returns 0, or errno. */
 int ct_write_all(int file, const void *bytes, size_t size);
 
+/* Writes `contents` to an empty file. Returns 0, or errno. */
+typedef int ct_fill_fn(int file, const void *contents);
+
 /* These check the name, then replace the file in one step: a reader never sees half of it. */
+ct_status_t ct_folder_fill(const char *folder, const char *name, const char *suffix,
+                           ct_fill_fn *fill, const void *contents, ct_error_t *error);
 ct_status_t ct_folder_write(const char *folder, const char *name, const char *suffix,
                             const void *bytes, size_t size, ct_error_t *error);
 ct_status_t ct_folder_write_json(const char *folder, const char *name, const json_t *json,

@@ -2,7 +2,6 @@
 
 #include "number.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -83,14 +82,19 @@ static void print_value(FILE *file, const json_t *json, int depth)
         fputs_unlocked(json_is_true(json) ? "true" : json_is_false(json) ? "false" : "null", file);
 }
 
+void ct_json_write(FILE *file, const json_t *json)
+{
+    print_value(file, json, 0);
+    putc_unlocked('\n', file);
+}
+
 char *ct_json_print(const json_t *json, size_t *size)
 {
     char *text = NULL;
     FILE *file = open_memstream(&text, size);
     if (!file)
         return NULL;
-    print_value(file, json, 0);
-    putc_unlocked('\n', file);
+    ct_json_write(file, json);
     bool failed = ferror(file);
     if (fclose(file) != 0 || failed) {
         free(text);

@@ -4,7 +4,10 @@
 #define CT_JSON_TEXT_H
 
 #include <jansson.h>
+#include <stdio.h>
 
+/* The stream is the calling thread's alone. Its error flag tells of a failure. */
+void ct_json_write(FILE *file, const json_t *json);
 /* Terminated text for the caller to free, or NULL when memory runs out. */
 char *ct_json_print(const json_t *json, size_t *size);
 

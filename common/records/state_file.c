@@ -5,7 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
+#include <stdint.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -15,26 +15,48 @@
 #define FIRST_LINE CT_STATE_MARK VERSION " %08lx\n"
 enum { FIRST_LINE_SIZE = sizeof(CT_STATE_MARK VERSION " 12345678\n") - 1 };
 
-static void first_line(char line[FIRST_LINE_SIZE + 1], const char *body, size_t size)
+static void first_line(char line[FIRST_LINE_SIZE + 1], uLong checksum)
 {
-    snprintf(line, FIRST_LINE_SIZE + 1, FIRST_LINE, crc32_z(0, (const Bytef *)body, size));
+    snprintf(line, FIRST_LINE_SIZE + 1, FIRST_LINE, checksum & UINT32_MAX);
+}
+
+typedef struct {
+    int file, cause;
+    uLong checksum;
+} body_t;
+
+static ssize_t add_to_body(void *context, const char *bytes, size_t size)
+{
+    body_t *body = context;
+    body->checksum = crc32_z(body->checksum, (const Bytef *)bytes, size);
+    if (!body->cause)
+        body->cause = ct_write_all(body->file, bytes, size);
+    return (ssize_t)size;
+}
+
+/* The text is never whole in memory: a buffer grown anew at each save fragments the heap, to many
+ * times the size of the file. So the first line, with the checksum, is written last. */
+static int fill_with_state(int file, const void *state)
+{
+    if (lseek(file, FIRST_LINE_SIZE, SEEK_SET) < 0)
+        return errno;
+    body_t body = {.file = file};
+    FILE *stream = fopencookie(&body, "w", (cookie_io_functions_t){.write = add_to_body});
+    if (!stream)
+        return ENOMEM;
+    ct_json_write(stream, state);
+    fclose(stream);
+    if (body.cause)
+        return body.cause;
+    char line[FIRST_LINE_SIZE + 1];
+    first_line(line, body.checksum);
+    return lseek(file, 0, SEEK_SET) < 0 ? errno : ct_write_all(file, line, FIRST_LINE_SIZE);
 }
 
 ct_status_t ct_state_file_write(const char *folder, const char *name, const json_t *state,
                                 ct_error_t *error)
 {
-    size_t size = 0;
-    char *body = ct_json_print(state, &size);
-    char *text = body ? malloc(FIRST_LINE_SIZE + size + 1) : NULL;
-    ct_status_t status = text ? CT_OK : CT_FAIL_MEMORY(error);
-    if (text) {
-        first_line(text, body, size);
-        memcpy(text + FIRST_LINE_SIZE, body, size + 1);
-        status = ct_folder_write(folder, name, ".state", text, FIRST_LINE_SIZE + size, error);
-    }
-    free(body);
-    free(text);
-    return status;
+    return ct_folder_fill(folder, name, ".state", fill_with_state, state, error);
 }
 
 ct_status_t ct_state_file_parse(const char *bytes, size_t size, json_t **out, ct_error_t *error)
@@ -47,7 +69,7 @@ ct_status_t ct_state_file_parse(const char *bytes, size_t size, json_t **out, ct
     if (!ct_bytes_begin(bytes, size, CT_STATE_MARK VERSION " "))
         return CT_FAIL(error, CT_ERR_INPUT, "it is from a later version of cotrack");
     char line[FIRST_LINE_SIZE + 1];
-    first_line(line, bytes + FIRST_LINE_SIZE, size - FIRST_LINE_SIZE);
+    first_line(line, crc32_z(0, (const Bytef *)bytes + FIRST_LINE_SIZE, size - FIRST_LINE_SIZE));
     if (!ct_bytes_begin(bytes, size, line))
         return CT_FAIL(error, CT_ERR_INPUT, "it is torn or corrupt: its checksum is wrong");
     *out = json_loadb(bytes + FIRST_LINE_SIZE, size - FIRST_LINE_SIZE, 0, NULL);

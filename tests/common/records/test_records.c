@@ -120,6 +120,30 @@ Test(state_file, is_refused_if_any_byte_is_changed_or_cut_off)
     ASSERT_CONTAINS(error.text, "later version");
 }
 
+Test(state_file, that_does_not_fit_on_the_disk_leaves_the_one_before)
+{
+    json_t *first = json_pack("{s[]}", "K"), *back;
+    for (int i = 0; i < 20000; i++) /* Many times a stream's buffer. */
+        json_array_append_new(json_object_get(first, "K"), json_real(i / 7.0));
+    ASSERT_OK(ct_state_file_write(FOLDER, "a", first, &error), error);
+
+    json_t *second = json_pack("{sO}", "P", json_object_get(first, "K"));
+    struct rlimit before;
+    signal(SIGXFSZ, SIG_IGN);
+    getrlimit(RLIMIT_FSIZE, &before);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100000, before.rlim_max});
+    ct_status_t status = ct_state_file_write(FOLDER, "a", second, &error);
+    setrlimit(RLIMIT_FSIZE, &before);
+    cr_assert_eq(status, CT_ERR_IO);
+    ASSERT_CONTAINS(error.text, "a.state: File too large");
+
+    ASSERT_OK(ct_state_file_read(FOLDER, "a", &back, &error), error);
+    cr_assert(json_equal(first, back));
+    json_decref(first);
+    json_decref(second);
+    json_decref(back);
+}
+
 Test(events, keep_the_beginning_and_the_end_of_a_long_log)
 {
     ct_events_t events = {0};
