@@ -125,6 +125,27 @@ void ct_folder_remove(const char *folder, const char *name, const char *suffix)
         unlink(path.text);
 }
 
+/* Only the node that has claimed the name sets its files aside, so a free name stays free. */
+ct_status_t ct_folder_set_aside(const char *folder, const char *name, const char *suffix,
+                                ct_path_t *aside, ct_error_t *error)
+{
+    struct stat info;
+    unsigned number = 0;
+    do {
+        char numbered[64];
+        snprintf(numbered, sizeof numbered, "%s.aside-%u", suffix, ++number);
+        *aside = ct_folder_path(folder, name, numbered);
+    } while (lstat(aside->text, &info) == 0);
+
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    if (rename(path.text, aside->text) == 0)
+        return CT_OK;
+    aside->text[0] = '\0';
+    return errno == ENOENT
+               ? CT_OK
+               : CT_FAIL(error, CT_ERR_IO, "cannot set %s aside: %s", path.text, strerror(errno));
+}
+
 /* A node's files are left over only if NAME.json is that node's own. So a trace or a result that
  * the user copied to another name, to keep it, is kept. */
 static void remove_if_node(const char *folder, const char *file_name)

@@ -37,6 +37,10 @@ ct_status_t ct_folder_check(const char *folder, const char *name, const char *su
 ct_status_t ct_folder_check_node(const char *folder, const char *name, ct_error_t *error);
 /* Removes the file if it is cotrack's. */
 void ct_folder_remove(const char *folder, const char *name, const char *suffix);
+/* Keeps the file under the first free name of NAME.SUFFIX.aside-1, -2..., which no run reads or
+ * removes. `*aside` is its new path, or empty if there was no such file. */
+ct_status_t ct_folder_set_aside(const char *folder, const char *name, const char *suffix,
+                                ct_path_t *aside, ct_error_t *error);
 
 /* Creates the folder and takes it for a whole run: checks the names that the run will write
  * (a sweep's, if `scenario` is NULL), then removes what earlier runs left. It stays locked against

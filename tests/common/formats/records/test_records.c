@@ -189,3 +189,17 @@ Test(events, keep_the_beginning_and_the_end_of_a_long_log)
     cr_assert_eq(ct_json_integer_at(json_array_get(events.list, count - 1), "tick", -1), 4999);
     ct_events_release(&events);
 }
+
+Test(records, a_file_set_aside_never_replaces_an_earlier_one)
+{
+    ct_path_t aside;
+    for (int i = 0; i < 2; i++) {
+        scratch_write("a1.csv", i ? "second" : "first");
+        ASSERT_OK(ct_folder_set_aside(scratch_path("."), "a1", ".csv", &aside, &error), error);
+    }
+    ASSERT_CONTAINS(aside.text, "a1.csv.aside-2");
+    cr_assert_str_eq(scratch_read("a1.csv.aside-1"), "first");
+    cr_assert_str_eq(scratch_read("a1.csv.aside-2"), "second");
+    ASSERT_OK(ct_folder_set_aside(scratch_path("."), "a1", ".csv", &aside, &error), error);
+    cr_assert_str_empty(aside.text);
+}
