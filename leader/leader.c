@@ -61,17 +61,21 @@ static ct_status_t create(const ct_scenario_t *scenario, int node, bool waits, c
     return CT_OK;
 }
 
+static ct_status_t jump(ct_role_t *role, int64_t tick, ct_error_t *error)
+{
+    ct_reference_t *reference = &((leader_t *)role)->reference;
+    if (ct_reference_run_to(reference, tick))
+        return CT_OK;
+    return CT_FAIL(error, CT_ERR_NUMERIC,
+                   "the leader's state overflows %s tick %" PRId64 ", because E makes it grow. "
+                   "If E is continuous-time, set leader.discretize",
+                   tick == reference->now.tick + 1 ? "at" : "by", tick);
+}
+
 static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, ct_error_t *error)
 {
     (void)heard;
-    leader_t *self = (leader_t *)role;
-    if (ct_reference_step(&self->reference))
-        return CT_OK;
-    return CT_FAIL(error, CT_ERR_NUMERIC,
-                   "the leader's state overflows at tick %" PRId64
-                   ", because E makes it grow. If E "
-                   "is continuous-time, set leader.discretize",
-                   self->reference.now.tick + 1);
+    return jump(role, role->estimate->tick + 1, error);
 }
 
 static void act(ct_role_t *role)
@@ -89,5 +93,6 @@ const ct_role_kind_t ct_leader_kind = {
     .create = create,
     .destroy = destroy,
     .advance = advance,
+    .jump = jump,
     .act = act,
 };

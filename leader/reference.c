@@ -1,5 +1,7 @@
 #include "reference.h"
 
+#include "duration.h"
+
 static void apply_changes(ct_reference_t *self)
 {
     for (; self->changes_applied < self->spec->change_count; self->changes_applied++) {
@@ -29,17 +31,23 @@ bool ct_reference_start(ct_reference_t *self, const ct_leader_spec_t *spec, ct_a
     return true;
 }
 
+bool ct_reference_run_to(ct_reference_t *self, int64_t tick)
+{
+    while (self->now.tick < tick) {
+        int64_t until = tick;
+        if (self->changes_applied < self->spec->change_count)
+            until = ct_min(until, self->spec->changes[self->changes_applied].at);
+        if (!ct_estimate_propagate(&self->now, until))
+            return false;
+        self->now.origin = until;
+        apply_changes(self);
+    }
+    return true;
+}
+
 bool ct_reference_step(ct_reference_t *self)
 {
-    ct_mat_t v = ct_estimate_zeta(&self->now);
-    ct_mat_t next = ct_mat_view((double[CT_MAX_LEADER_STATES]){0}, v.rows, 1);
-    ct_mat_apply(next.data, ct_estimate_E(&self->now), v.data);
-    if (!ct_mat_is_finite(next))
-        return false;
-    ct_mat_copy(v, next);
-    self->now.origin = ++self->now.tick;
-    apply_changes(self);
-    return true;
+    return ct_reference_run_to(self, self->now.tick + 1);
 }
 
 void ct_reference_output(const ct_reference_t *self, double *yd)

@@ -15,6 +15,9 @@ typedef struct {
 bool ct_reference_start(ct_reference_t *self, const ct_leader_spec_t *spec, ct_arena_t *arena);
 /* Equation (4): v+ = Ev. False, with nothing changed, if v would overflow. */
 bool ct_reference_step(ct_reference_t *self);
+/* As many steps as lead to `tick`, in a time that grows with their logarithm. False if v would
+ * overflow; it then stands at an earlier tick. */
+bool ct_reference_run_to(ct_reference_t *self, int64_t tick);
 /* Equation (4): y_d = -Fv. */
 void ct_reference_output(const ct_reference_t *self, double *yd);
 

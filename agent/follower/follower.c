@@ -137,6 +137,13 @@ static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, c
     return CT_OK;
 }
 
+static ct_status_t jump(ct_role_t *role, int64_t tick, ct_error_t *error)
+{
+    (void)error;
+    ct_observer_jump(((ct_follower_t *)role)->observer, tick);
+    return CT_OK;
+}
+
 static bool has_state(const ct_follower_t *self)
 {
     return self->reading == CT_READING_NEXT || self->reading == CT_READING_AFTER_GAP;
@@ -245,6 +252,7 @@ const ct_role_kind_t ct_follower_kind = {
     .create = create,
     .destroy = destroy,
     .advance = advance,
+    .jump = jump,
     .measure = measure,
     .act = act,
     .begin_work = begin_work,

@@ -88,17 +88,7 @@ static void multiply(ct_mat_t zeta, ct_mat_t E)
     memcpy(zeta.data, product, (size_t)zeta.rows * sizeof(double));
 }
 
-/* Compensates a delay with equation (4), on the estimate's own E: zeta <- E^(tick - its tick) zeta.
- * False if it overflows. */
-static bool propagate(ct_estimate_t *estimate, int64_t tick)
-{
-    if (estimate->tick >= tick)
-        return true;
-    for (; estimate->tick < tick; estimate->tick++)
-        multiply(ct_estimate_zeta(estimate), ct_estimate_E(estimate));
-    return ct_mat_is_finite(ct_estimate_zeta(estimate));
-}
-
+/* Compensates each message's delay. */
 static void propagate_neighbours(ct_observer_t *self)
 {
     for (int j = 0; j < self->neighbour_count; j++) {
@@ -106,7 +96,7 @@ static void propagate_neighbours(ct_observer_t *self)
         if (ct_observer_has_lost(self, j))
             from->usable = false;
         if (from->usable && self->options.old_messages == CT_OLD_ADVANCE)
-            from->usable = propagate(&from->kept, self->now.tick);
+            from->usable = ct_estimate_propagate(&from->kept, self->now.tick);
     }
 }
 
@@ -197,11 +187,21 @@ bool ct_observer_step(ct_observer_t *self)
     return finite;
 }
 
+void ct_observer_jump(ct_observer_t *self, int64_t tick)
+{
+    for (int j = 0; j < self->neighbour_count; j++) {
+        self->neighbours[j].heard_at += tick - self->now.tick;
+        self->neighbours[j].usable = false;
+    }
+    if (!ct_estimate_propagate(&self->now, tick))
+        self->now.tick = tick;
+}
+
 void ct_observer_join(ct_observer_t *self, int64_t tick, const ct_estimate_t *saved)
 {
     if (saved && saved->tick <= tick) {
         ct_estimate_copy(&self->next, saved);
-        if (propagate(&self->next, tick))
+        if (ct_estimate_propagate(&self->next, tick))
             ct_estimate_copy(&self->now, &self->next);
     }
     self->now.tick = tick;

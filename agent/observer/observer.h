@@ -28,6 +28,10 @@ void ct_observer_hear(ct_observer_t *self, int neighbour, const ct_estimate_t *m
 /* One tick of equation (5). False if the update overflowed: the values then stay as they were. */
 bool ct_observer_step(ct_observer_t *self);
 
+/* Moves to a later tick on its own E, or keeps its values if they would overflow. The ticks passed
+ * over do not count as a neighbour's silence. */
+void ct_observer_jump(ct_observer_t *self, int64_t tick);
+
 /* Joins a run under way, at `tick`. `saved`, unless NULL, is this observer's estimate from an
  * earlier tick, and serves until a neighbour is heard. The first informed neighbour's estimate is
  * then taken over whole. */

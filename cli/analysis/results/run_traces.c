@@ -14,7 +14,7 @@ ct_run_traces_t ct_run_traces(const char *folder, const ct_scenario_t *scenario,
                               json_t *const *nodes)
 {
     ct_trace_table_t empty = {.q = scenario->q, .p = scenario->p};
-    return (ct_run_traces_t){folder, scenario, nodes, empty, empty};
+    return (ct_run_traces_t){folder, scenario, nodes, empty, empty, false};
 }
 
 void ct_run_traces_release(ct_run_traces_t *self)
@@ -46,9 +46,32 @@ static bool load(const ct_run_traces_t *self, ct_trace_table_t *trace, int node)
            ct_trace_table_load(trace, path_of(self, node).text, node == CT_LEADER);
 }
 
+/* A reference that was too long to replay whole may have a gap where the agent has rows. It is then
+ * replayed at the agent's ticks. */
+static bool cover_agent(ct_run_traces_t *self)
+{
+    const ct_trace_table_t *agent = &self->agent;
+    ct_trace_table_t *reference = &self->reference;
+    size_t covered = 0, row = 0;
+    while (covered < agent->count && ct_trace_table_find(reference, &row, agent->ticks[covered]))
+        covered++;
+    if (covered == agent->count)
+        return true;
+    ct_trace_table_t replayed = {.q = reference->q, .p = reference->p};
+    bool fits = true;
+    for (size_t i = 0; fits && i < agent->count; i++)
+        fits = ct_trace_table_add(&replayed, agent->ticks[i]);
+    fits = fits && ct_trace_table_replay(&replayed, self->scenario->leader);
+    bool whole = fits && replayed.count == agent->count;
+    ct_trace_table_release(whole ? reference : &replayed);
+    if (whole)
+        *reference = replayed;
+    return fits;
+}
+
 bool ct_run_traces_load_agent(ct_run_traces_t *self, int node)
 {
-    return load(self, &self->agent, node);
+    return load(self, &self->agent, node) && (!self->replays_by_agent || cover_agent(self));
 }
 
 bool ct_run_traces_load_reference(ct_run_traces_t *self, int64_t end)
@@ -57,7 +80,9 @@ bool ct_run_traces_load_reference(ct_run_traces_t *self, int64_t end)
     ct_trace_table_t *reference = &self->reference;
     int64_t every = self->scenario->trace_every, rows = (end - 1) / every + 1;
     bool fits = load(self, reference, CT_LEADER);
-    if (!fits || !leader || (int64_t)reference->count >= rows || rows > MAX_REPLAYED_ROWS)
+    bool lacking = fits && leader && (int64_t)reference->count < rows;
+    self->replays_by_agent = lacking && rows > MAX_REPLAYED_ROWS;
+    if (!lacking || self->replays_by_agent)
         return fits;
     reference->count = 0;
     for (int64_t row = 0; fits && row < rows; row++)

@@ -12,6 +12,7 @@ typedef struct {
     const ct_scenario_t *scenario;
     json_t *const *nodes; /* NULL for those that are not of this run, whose traces are not read. */
     ct_trace_table_t reference, agent;
+    bool replays_by_agent; /* Loading an agent may then replace the reference. */
 } ct_run_traces_t;
 
 /* Borrows all three, and loads nothing yet. */

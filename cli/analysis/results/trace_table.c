@@ -1,14 +1,16 @@
 #include "trace_table.h"
 
 #include "csv.h"
+#include "duration.h"
 #include "number.h"
+#include "power.h"
 #include "reference.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Some seconds of replay. A later tick is more likely a damaged file than a run. */
-#define MAX_REPLAYED_TICK INT64_C(200000000)
+/* Some seconds of replay. More are likelier to come from a damaged file than from a run. */
+#define MAX_REPLAYED_STEPS INT64_C(200000000)
 
 enum { UNUSED = -1, TICK = -2, PHASE = -3 };
 
@@ -132,15 +134,13 @@ bool ct_trace_table_replay(ct_trace_table_t *self, const ct_leader_spec_t *leade
     ct_reference_t reference;
     bool started = ct_reference_start(&reference, leader, &arena);
     size_t row = 0;
-    for (int64_t tick = 0; started && row < self->count && self->ticks[row] <= MAX_REPLAYED_TICK;
-         tick++) {
-        if (tick == self->ticks[row]) {
-            memcpy(ct_trace_table_state(self, row), ct_estimate_zeta(&reference.now).data,
-                   self->q * sizeof(double));
-            ct_reference_output(&reference, ct_trace_table_outputs(self, row++));
-        }
-        if (!ct_reference_step(&reference))
+    for (int64_t steps = 0; started && row < self->count; row++) {
+        steps += ct_min(self->ticks[row] - reference.now.tick, CT_POWER_MAX_STEPS);
+        if (steps > MAX_REPLAYED_STEPS || !ct_reference_run_to(&reference, self->ticks[row]))
             break;
+        memcpy(ct_trace_table_state(self, row), ct_estimate_zeta(&reference.now).data,
+               self->q * sizeof(double));
+        ct_reference_output(&reference, ct_trace_table_outputs(self, row));
     }
     self->count = row;
     ct_arena_release(&arena);

@@ -1,5 +1,7 @@
 #include "estimate.h"
 
+#include "power.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -20,4 +22,14 @@ void ct_estimate_copy(ct_estimate_t *to, const ct_estimate_t *from)
 bool ct_estimate_is_finite(const ct_estimate_t *self)
 {
     return ct_mat_is_finite(ct_mat_view(self->values, ct_estimate_size(self->q, self->p), 1));
+}
+
+bool ct_estimate_propagate(ct_estimate_t *self, int64_t tick)
+{
+    if (tick <= self->tick)
+        return true;
+    if (!ct_mat_apply_power(ct_estimate_zeta(self).data, ct_estimate_E(self), tick - self->tick))
+        return false;
+    self->tick = tick;
+    return true;
 }

@@ -70,6 +70,16 @@ ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error)
     return CT_OK;
 }
 
+ct_status_t ct_node_jump(ct_node_t *self, int64_t tick, ct_error_t *error)
+{
+    if (tick <= self->tick)
+        return CT_OK;
+    CT_TRY(self->kind->jump(self->role, tick, error));
+    self->tick = tick;
+    self->acted = false;
+    return CT_OK;
+}
+
 void ct_node_measure(ct_node_t *self, bool late)
 {
     if (self->kind->measure)

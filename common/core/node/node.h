@@ -16,6 +16,9 @@
 #include "score.h"
 
 enum { CT_LAST_OUTPUTS = 10 };
+/* A node runs through this many missed ticks at most, which fills in its trace, and jumps over
+ * more. They take a small fraction of a second. */
+enum { CT_MAX_CATCH_UP = 100000 };
 
 /* Others may read the members. They count rejections and add events themselves. */
 typedef struct {
@@ -54,6 +57,10 @@ void ct_node_destroy(ct_node_t **self);
 /* As for ct_inbox_put. */
 bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
 ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error);
+/* Moves to `tick`, if that is later, in a time that hardly depends on how far it is. The ticks
+ * between get no row and no score, and a simulated plant stands still through them. The node has
+ * then yet to act. Fails if the leader's state overflows. */
+ct_status_t ct_node_jump(ct_node_t *self, int64_t tick, ct_error_t *error);
 void ct_node_measure(ct_node_t *self, bool late);
 void ct_node_act(ct_node_t *self);
 
@@ -61,8 +68,8 @@ void ct_node_act(ct_node_t *self);
 void ct_node_work(ct_node_t *self, int64_t (*clock_ns)(void));
 
 /* Enters a run under way at `tick`, taking up `saved` (from ct_node_save) unless it is NULL. What
- * cannot be used of that becomes an event. A leader stays at tick 0, and must be run up to `tick`
- * without publishing. */
+ * cannot be used of that becomes an event. A leader stays at tick 0, and must jump or be run up to
+ * `tick` without publishing. */
 void ct_node_join(ct_node_t *self, int64_t tick, const json_t *saved);
 
 /* Ends the run. `failure`, unless NULL, is what cut it short. */

@@ -19,6 +19,8 @@ typedef struct {
 
     /* Moves on one tick. heard[i] is the news from the ith node that it hears, or NULL. */
     ct_status_t (*advance)(ct_role_t *self, const ct_estimate_t *const *heard, ct_error_t *error);
+    /* Moves on to a later tick at once, hearing nothing on the way. */
+    ct_status_t (*jump)(ct_role_t *self, int64_t tick, ct_error_t *error);
     /* Optional. `late`: the next tick is due already. */
     void (*measure)(ct_role_t *self, bool late);
     /* Ends the tick, and fills in `row` and `output`. */
@@ -29,7 +31,7 @@ typedef struct {
     void (*work)(ct_role_t *self);
     void (*end_work)(ct_role_t *self, int64_t took_ns);
 
-    /* Optional: a role without it catches up from tick 0. Jumps to `tick` of a run under way,
+    /* Optional: a role without it is a function of the tick. Enters a run under way at `tick`,
      * taking up `saved` unless that is NULL. On failure it joins as if there were none. */
     ct_status_t (*join)(ct_role_t *self, int64_t tick, const json_t *saved, ct_error_t *error);
     /* Optional. After the last tick, waits for what is still on its way to an outside plant. */

@@ -122,6 +122,7 @@ static bool files_are_of_this_run(const ct_shell_t *self)
 
 static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
 {
+    CT_TRY(ct_node_jump(self->node, tick - CT_MAX_CATCH_UP, error));
     while (self->node->tick < tick) {
         ct_node_act(self->node);
         if (ct_node_trace(self->node, self->trace) > 1 << 20)

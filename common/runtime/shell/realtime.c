@@ -4,6 +4,7 @@
 #include "lateness.h"
 #include "node_trace.h"
 
+#include <inttypes.h>
 #include <signal.h>
 #include <sys/prctl.h>
 
@@ -72,6 +73,20 @@ static ct_status_t tick(loop_t *self, int64_t tick, ct_error_t *error)
     return CT_OK;
 }
 
+/* Moves `*next` on to the present tick, if that is too far off to catch up with. */
+static ct_status_t jump_if_far_behind(ct_shell_t *shell, int64_t *next, ct_error_t *error)
+{
+    int64_t behind = (ct_clock_ns() - due_ns(shell, *next)) / shell->scenario->period_ns;
+    behind = ct_min(behind, shell->scenario->ticks - 1 - *next);
+    if (behind <= CT_MAX_CATCH_UP)
+        return CT_OK;
+    *next += behind;
+    shell->figures.missed_deadlines += behind;
+    ct_events_add(&shell->node->events, *next, "jumped", NULL,
+                  "was %" PRId64 " ticks behind, and jumped over them", behind);
+    return ct_node_jump(shell->node, *next, error);
+}
+
 ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
 {
     prctl(PR_SET_TIMERSLACK, 1); /* The default lets every sleep run 50 us over. */
@@ -83,7 +98,9 @@ ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
     CT_TRY(ct_background_new(shell, &self.background, error));
 
     ct_status_t status = CT_OK;
-    while (next < shell->scenario->ticks && (status = tick(&self, next, error)) == CT_OK)
+    while (next < shell->scenario->ticks &&
+           (status = jump_if_far_behind(shell, &next, error)) == CT_OK &&
+           (status = tick(&self, next, error)) == CT_OK)
         next++;
     double ran_us = (double)ct_max(ct_clock_ns() - due_ns(shell, first), 0) / CT_US;
     shell->figures.tick_us = ran_us / (double)ct_max(next - first - 1, 1);
