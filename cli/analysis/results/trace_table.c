@@ -9,8 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Some seconds of replay. More are likelier to come from a damaged file than from a run. */
+/* Some seconds of replay, and some decades at 1 MHz. More of either is likelier to come from a
+ * damaged file than from a run. */
 #define MAX_REPLAYED_STEPS INT64_C(200000000)
+#define MAX_REPLAYED_TICK (INT64_C(1) << 50)
 
 enum { UNUSED = -1, TICK = -2, PHASE = -3 };
 
@@ -136,7 +138,8 @@ bool ct_trace_table_replay(ct_trace_table_t *self, const ct_leader_spec_t *leade
     size_t row = 0;
     for (int64_t steps = 0; started && row < self->count; row++) {
         steps += ct_min(self->ticks[row] - reference.now.tick, CT_POWER_MAX_STEPS);
-        if (steps > MAX_REPLAYED_STEPS || !ct_reference_run_to(&reference, self->ticks[row]))
+        if (steps > MAX_REPLAYED_STEPS || self->ticks[row] > MAX_REPLAYED_TICK ||
+            !ct_reference_run_to(&reference, self->ticks[row]))
             break;
         memcpy(ct_trace_table_state(self, row), ct_estimate_zeta(&reference.now).data,
                self->q * sizeof(double));
