@@ -137,7 +137,8 @@ static decision_t judge(const ct_local_t *self, ct_peer_t *peer, const ct_messag
         if (decision != ADMIT)
             return decision;
     }
-    if (self->run && hello->run && hello->run != self->run) {
+    /* In real time, two runs that meet become one. */
+    if (!hello->terms.realtime && self->run && hello->run && hello->run != self->run) {
         ct_error_set(reason, "%s and %s belong to different runs. Stop the older one", self->name,
                      peer->name);
         return REFUSE;

@@ -27,7 +27,7 @@ typedef struct {
 
     int64_t sent_at_ns, echo_ns, held_ns;
     bool has_time;
-    int64_t run_ns, synced_ns;
+    int64_t run_ns, synced_ns, slew_ns, distance_ns;
 } ct_hello_t;
 
 typedef struct {

@@ -24,6 +24,9 @@ typedef struct {
 
     int64_t greeted_at_ns, greet_at_ns;
     int64_t echo_ns, echo_at_ns; /* Its last Hello's stamp, and when that came. */
+    uint64_t run;                /* As its last Hello had it. */
+    bool prevails;               /* Its Hellos show a time that we must take up, and since when. */
+    int64_t prevails_since_ns;
 
     /* Our states, counted from tick 0. */
     int64_t sent, acknowledged, consumed;

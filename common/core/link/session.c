@@ -2,6 +2,7 @@
 
 #include "admission.h"
 #include "stream.h"
+#include "sync.h"
 
 #include <assert.h>
 #include <stdio.h>
@@ -11,17 +12,13 @@
 #define HELLO_REALTIME_NS (100 * CT_MS) /* Each is a reading of the clock. */
 #define HELLO_LOCKSTEP_NS (200 * CT_MS)
 #define RETRY_NS (10 * CT_MS) /* After a message that could not leave. */
-#define MAX_ROUND_TRIP_NS (10 * CT_SECOND)
 
 struct ct_session {
     ct_local_t local;
     ct_peer_t *peers;
     int peer_count;
     int blocker; /* The peer that we last waited for, or -1. */
-
-    bool leads;
-    ct_timebase_t timebase;
-    int64_t synced_ns;
+    ct_sync_t sync;
     ct_arena_t arena;
 };
 
@@ -77,31 +74,11 @@ static void greet_all_now(ct_session_t *self)
 
 void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns)
 {
-    self->leads = true;
+    self->sync.leads = true;
     self->local.run = run;
     if (self->local.scenario->mode == CT_MODE_REALTIME)
-        ct_timebase_set(&self->timebase, now_ns, run_ns);
+        ct_timebase_set(&self->sync.timebase, now_ns, run_ns);
     greet_all_now(self);
-}
-
-/* Time is taken only from a neighbour that had it from the leader more recently than we did, so
- * that an error cannot circle a cycle and grow. */
-static void read_time(ct_session_t *self, const ct_hello_t *hello, int64_t now_ns)
-{
-    bool had_time = self->timebase.is_set;
-    int64_t synced_ns = ct_min(hello->synced_ns, hello->run_ns);
-    if (self->leads || !hello->has_time || !hello->run ||
-        (had_time && synced_ns <= self->synced_ns))
-        return;
-    int64_t round_trip_ns = ct_max(now_ns - hello->echo_ns - hello->held_ns, 0);
-    ct_time_reading_t reading = {.local_ns = now_ns,
-                                 .run_ns = hello->run_ns + round_trip_ns / 2,
-                                 .round_trip_ns = round_trip_ns};
-    if (round_trip_ns > MAX_ROUND_TRIP_NS || !ct_timebase_add(&self->timebase, reading))
-        return;
-    self->synced_ns = synced_ns;
-    if (!had_time)
-        greet_all_now(self);
 }
 
 static void read_hello(ct_session_t *self, ct_peer_t *peer, const ct_hello_t *hello, int64_t now_ns)
@@ -110,6 +87,9 @@ static void read_hello(ct_session_t *self, ct_peer_t *peer, const ct_hello_t *he
     peer->echo_ns = hello->sent_at_ns;
     peer->echo_at_ns = now_ns;
     snprintf(peer->waiting_for, sizeof peer->waiting_for, "%s", hello->waiting_for);
+    peer->run = hello->run;
+    if (hello->terms.realtime && ct_sync_read(&self->sync, &self->local, peer, hello, now_ns))
+        greet_all_now(self);
     if (hello->knows != self->local.incarnation) {
         peer->greet_at_ns = ct_min(peer->greet_at_ns, peer->greeted_at_ns + RETRY_NS);
         return; /* The rest is about an earlier process, or about none. */
@@ -119,7 +99,6 @@ static void read_hello(ct_session_t *self, ct_peer_t *peer, const ct_hello_t *he
         self->local.run = hello->run;
         greet_all_now(self);
     }
-    read_time(self, hello, now_ns);
     ct_stream_read_hello(&self->local, peer, hello);
 }
 
@@ -142,7 +121,10 @@ void ct_session_receive(ct_session_t *self, const ct_message_t *message, int64_t
                                 peer ? NULL : "it is no neighbour");
     } else {
         peer->heard_at_ns = now_ns;
-        ct_stream_receive(&self->local, peer, &message->state);
+        if (peer->run && self->local.run && peer->run != self->local.run)
+            self->local.port.reject(self->local.port.context, message->sender, NULL);
+        else
+            ct_stream_receive(&self->local, peer, &message->state);
     }
 }
 
@@ -185,12 +167,7 @@ static void greet(ct_session_t *self, ct_peer_t *peer, int64_t now_ns)
                           .knows = peer->incarnation,
                           .waiting_for = root_blocker(self)};
     if (hello->terms.realtime) {
-        hello->sent_at_ns = now_ns;
-        hello->echo_ns = peer->echo_ns;
-        hello->held_ns = now_ns - peer->echo_at_ns;
-        hello->has_time = self->timebase.is_set;
-        hello->run_ns = hello->has_time ? ct_timebase_run_ns(&self->timebase, now_ns) : 0;
-        hello->synced_ns = self->leads ? hello->run_ns : self->synced_ns;
+        ct_sync_write(&self->sync, peer, hello, now_ns);
     } else {
         hello->sent = peer->sent;
         hello->acknowledged = peer->acknowledged;
@@ -230,7 +207,9 @@ static bool blocks(const ct_session_t *self, const ct_peer_t *peer, ct_goal_t go
     case CT_GOAL_START:
         return !peer->knows_us || (heard && !self->local.run);
     case CT_GOAL_TIME:
-        return heard && !self->timebase.is_set;
+        return heard && !self->sync.timebase.is_set;
+    case CT_GOAL_LEAD:
+        return !peer->knows_us && !self->sync.timebase.is_set;
     case CT_GOAL_TICK:
         return (heard && peer->received < self->local.published) ||
                (peer->listens && self->local.published - peer->consumed >= CT_WINDOW);
@@ -296,5 +275,5 @@ uint64_t ct_session_run(const ct_session_t *self)
 
 const ct_timebase_t *ct_session_timebase(const ct_session_t *self)
 {
-    return &self->timebase;
+    return &self->sync.timebase;
 }

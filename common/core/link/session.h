@@ -26,7 +26,8 @@ const char *ct_session_failure(const ct_session_t *self);
 
 /* The leader starts the run, or takes it up again: `run_ns` is the run's time at `now_ns`. */
 void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns);
-/* The run's name, or 0 until the leader or a neighbour has told it. */
+/* The run's name, or 0 until the leader or a neighbour has told it. In real time it changes if
+ * the node meets a run that is further on. */
 uint64_t ct_session_run(const ct_session_t *self);
 const ct_timebase_t *ct_session_timebase(const ct_session_t *self);
 
@@ -38,6 +39,7 @@ typedef enum {
     CT_GOAL_MEET,    /* Every neighbour has accepted us, and we them. */
     CT_GOAL_START,   /* That, and the run's name is known. */
     CT_GOAL_TIME,    /* Realtime: the run's time is known. */
+    CT_GOAL_LEAD,    /* Realtime: a neighbour has told the time, or all are met and none has it. */
     CT_GOAL_TICK,    /* Lockstep: the tick after the last one published can be computed and sent. */
     CT_GOAL_FINISH,  /* Lockstep: every state has arrived, both ways. */
     CT_GOAL_DISMISS, /* Lockstep: and the nodes that we hear know it. */

@@ -97,6 +97,8 @@ static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *term
     out.has_time = hello->has_time;
     out.run_ns = hello->run_ns;
     out.synced_ns = hello->synced_ns;
+    out.slew_ns = hello->slew_ns;
+    out.distance_ns = hello->distance_ns;
     return out;
 }
 
@@ -218,7 +220,8 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
         return "its greeting is malformed";
     if (!is_count(in->sent) || !is_count(in->acknowledged) || !is_count(in->received) ||
         !is_count(in->consumed) || !is_time(in->sent_at_ns) || !is_time(in->echo_ns) ||
-        !is_count(in->held_ns) || !is_time(in->run_ns) || !is_time(in->synced_ns))
+        !is_count(in->held_ns) || !is_time(in->run_ns) || !is_time(in->synced_ns) ||
+        !is_count(in->slew_ns) || !is_time(in->run_ns + in->slew_ns) || !is_count(in->distance_ns))
         return "a tick or a time is out of range";
     *out = (ct_hello_t){
         .receiver = in->receiver,
@@ -243,6 +246,8 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
         .has_time = in->has_time,
         .run_ns = in->run_ns,
         .synced_ns = in->synced_ns,
+        .slew_ns = in->slew_ns,
+        .distance_ns = in->distance_ns,
     };
     return NULL;
 }

@@ -21,7 +21,8 @@ static int64_t due_ns(const ct_shell_t *shell, int64_t tick)
                                 tick * shell->scenario->period_ns);
 }
 
-/* The tick's time moves a little with each reading of the leader's clock. */
+/* The tick's time moves a little with each reading of the leader's clock. The run's time never
+ * stands still or goes back, so no reading makes this wait much longer than a period. */
 static ct_status_t await_tick(loop_t *self, int64_t tick, ct_error_t *error)
 {
     for (int64_t now_ns = ct_clock_ns();; now_ns = ct_clock_ns()) {

@@ -19,7 +19,8 @@ static bool post(host_t *from, host_t *to, const ct_message_t *message)
         return false;
     cr_assert(network->packet_count < MAX_PACKETS);
     int64_t *last_ns = &network->last_arrival_ns[a][b]; /* A connection keeps its order. */
-    int64_t delay_ns = network->delay_ns + (int64_t)(draw(network) * (double)network->jitter_ns);
+    int64_t delay_ns = network->delay_ns + network->extra_delay_ns[a][b] +
+                       (int64_t)(draw(network) * (double)network->jitter_ns);
     *last_ns = ct_max(*last_ns, network->now_ns + delay_ns);
     packet_t *packet = &network->packets[network->packet_count++];
     *packet = (packet_t){.from = from, .to = to, .arrives_ns = *last_ns};
@@ -85,6 +86,14 @@ network_t *network_new(uint64_t seed)
     cr_assert(self && ct_wire_new(2, 1, &self->wire, NULL) == CT_OK);
     self->seed = seed;
     self->delay_ns = CT_MS;
+    return self;
+}
+
+network_t *network_of(const ct_scenario_t *scenario, uint64_t seed)
+{
+    network_t *self = network_new(seed);
+    for (int i = 0; i < scenario->node_count; i++)
+        network_start(self, scenario, i, ID(i + 1));
     return self;
 }
 
@@ -156,14 +165,16 @@ void network_step(network_t *self)
             self->down_until_ns[packet->from - self->hosts][packet->to - self->hosts];
         if (self->now_ns < down_until_ns || !packet->to->session)
             continue;
-        if (packet->arrives_ns <= self->now_ns)
+        if (packet->arrives_ns <= self->now_ns && !packet->to->suspended)
             hand_over(self, packet);
         else
             self->packets[kept++] = *packet;
     }
     self->packet_count = kept;
     for (host_t *host = self->hosts; host < self->hosts + self->host_count; host++)
-        if (host->session)
+        if (host->suspended)
+            host->offset_ns -= CT_MS + (int64_t)(host->drift * CT_MS);
+        else if (host->session)
             ct_session_poll(host->session, host_clock_ns(host));
 }
 

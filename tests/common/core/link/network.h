@@ -9,6 +9,9 @@
 
 enum { MAX_HOSTS = 8, MAX_PACKETS = 4096 };
 
+/* The first incarnation of the nth process. */
+#define ID(n) ((uint64_t)(n) << CT_RESTART_BITS)
+
 typedef struct network network_t;
 
 typedef struct {
@@ -18,6 +21,7 @@ typedef struct {
     ct_session_t *session; /* NULL: the process is gone. */
     int64_t offset_ns;     /* Its clock is the network's, times 1 + drift, plus this. */
     double drift;
+    bool suspended;               /* Its clock stands still, and messages wait for it. */
     int64_t delivered[MAX_HOSTS]; /* States, by link. */
     int64_t published;
     char notices[1024];
@@ -37,6 +41,7 @@ struct network {
     host_t hosts[MAX_HOSTS];
     int host_count;
     int64_t down_until_ns[MAX_HOSTS][MAX_HOSTS], last_arrival_ns[MAX_HOSTS][MAX_HOSTS];
+    int64_t extra_delay_ns[MAX_HOSTS][MAX_HOSTS];
     packet_t packets[MAX_PACKETS];
     int packet_count;
     const packet_t *current;
@@ -45,6 +50,8 @@ struct network {
 };
 
 network_t *network_new(uint64_t seed);
+/* With a host for each of the scenario's nodes, in their order. */
+network_t *network_of(const ct_scenario_t *scenario, uint64_t seed);
 void network_destroy(network_t *self);
 /* Messages for a name go to the first live host that has it. */
 host_t *network_start(network_t *self, const ct_scenario_t *scenario, int node,

@@ -3,20 +3,11 @@
 #include "outline.h"
 #include "scratch.h"
 
-#define ID(n) ((uint64_t)(n) << CT_RESTART_BITS)
 #define PAIR "agents: {a: {hears: [leader]}}\n"
 #define REALTIME "network: {mode: realtime}\n"
 /* A two-way edge, a directed cycle and a leaf. */
 #define WEB                                                                                        \
     "agents: {a: {hears: [leader, b, c]}, b: {hears: [a]}, c: {hears: [b]}, d: {hears: [c]}}\n"
-
-static network_t *start_all(const ct_scenario_t *scenario, uint64_t seed)
-{
-    network_t *network = network_new(seed);
-    for (int i = 0; i < scenario->node_count; i++)
-        network_start(network, scenario, i, ID(i + 1));
-    return network;
-}
 
 /* What the lockstep shell does. True once the host could leave. */
 static bool drive(host_t *host)
@@ -49,7 +40,7 @@ Test(session, delivers_every_tick_once_and_in_order_while_connections_break)
 {
     const ct_scenario_t *scenario = outline("ticks: 150\n" WEB);
     for (unsigned long seed = 1; seed <= 40; seed++) {
-        network_t *network = start_all(scenario, seed);
+        network_t *network = network_of(scenario, seed);
         network->jitter_ns = 4 * CT_MS;
         network->break_chance = 0.004;
         cr_assert(drive_all(network, 100000), "seed %lu: stuck", seed);
@@ -63,7 +54,7 @@ Test(session, delivers_every_tick_once_and_in_order_while_connections_break)
 
 Test(session, costs_about_one_message_an_edge_and_tick)
 {
-    network_t *network = start_all(outline("ticks: 2000\n" WEB), 1);
+    network_t *network = network_of(outline("ticks: 2000\n" WEB), 1);
     cr_assert(drive_all(network, 100000));
     cr_assert_eq(network->states_sent, 6 * 2000);
     cr_assert(network->hellos_sent < network->states_sent / 10, "%ld", (long)network->hellos_sent);
@@ -109,7 +100,7 @@ Test(session, stops_a_listener_whose_scenario_differs_and_lets_it_try_again)
 
 Test(session, refuses_a_second_process_with_a_neighbours_name)
 {
-    network_t *network = start_all(outline(PAIR), 1);
+    network_t *network = network_of(outline(PAIR), 1);
     drive_all(network, 20);
     host_t *first = &network->hosts[1], *second = network_start(network, first->scenario, 1, ID(9));
     int64_t before = first->published;
@@ -122,7 +113,7 @@ Test(session, refuses_a_second_process_with_a_neighbours_name)
 
 Test(session, refuses_to_restart_a_node_in_mid_lockstep)
 {
-    network_t *network = start_all(outline(PAIR), 1);
+    network_t *network = network_of(outline(PAIR), 1);
     drive_all(network, 50);
     ct_session_destroy(&network->hosts[1].session);
     host_t *again = network_start(network, network->hosts[0].scenario, 1, ID(9));
@@ -145,7 +136,7 @@ static double time_error_ms(const host_t *host)
 
 Test(session, keeps_drifting_clocks_in_time_over_several_hops_and_without_the_leader)
 {
-    network_t *network = start_all(outline(REALTIME WEB), 1);
+    network_t *network = network_of(outline(REALTIME WEB), 1);
     network->delay_ns = 20 * CT_MS;
     for (int i = 1; i < network->host_count; i++)
         network->hosts[i].drift = i % 2 ? 1e-3 : -5e-4;
@@ -161,7 +152,7 @@ Test(session, keeps_drifting_clocks_in_time_over_several_hops_and_without_the_le
 Test(session, takes_back_a_restarted_node_at_once_if_it_kept_its_state)
 {
     for (int kept = 0; kept < 2; kept++) {
-        network_t *network = start_all(outline(REALTIME PAIR), 1);
+        network_t *network = network_of(outline(REALTIME PAIR), 1);
         lead(network);
         network_run(network, 500);
         ct_session_destroy(&network->hosts[1].session);

@@ -17,7 +17,7 @@ static ct_time_reading_t reading_at(int64_t local_ns, double drift)
     int64_t back_ns = 20 * CT_MS + (int64_t)(u < 0.25 ? u * 120 * CT_MS : u * 100 * CT_US);
     int64_t round_trip_ns = 20 * CT_MS + back_ns;
     return (ct_time_reading_t){local_ns, truth(local_ns - back_ns, drift) + round_trip_ns / 2,
-                               round_trip_ns};
+                               round_trip_ns, 0};
 }
 
 Test(timebase, finds_offset_and_drift_through_uneven_delay)
@@ -54,7 +54,7 @@ Test(timebase, keeps_up_with_a_drifting_clock_on_a_busy_path)
         int64_t out_ns = busy_way_ns(2 * i), back_ns = busy_way_ns(2 * i + 1);
         ct_timebase_add(&timebase,
                         (ct_time_reading_t){now_ns, truth(now_ns, 0.01) + (out_ns - back_ns) / 2,
-                                            out_ns + back_ns});
+                                            out_ns + back_ns, 0});
         if (i > CT_TIMEBASE_READINGS)
             worst_ns =
                 fmax(worst_ns,
@@ -67,11 +67,28 @@ Test(timebase, ignores_one_wild_reading_but_follows_a_jump)
 {
     ct_timebase_t timebase = {0};
     for (int i = 1; i <= 20; i++)
-        ct_timebase_add(&timebase, (ct_time_reading_t){i * CT_SECOND, i * CT_SECOND, CT_MS});
+        ct_timebase_add(&timebase, (ct_time_reading_t){i * CT_SECOND, i * CT_SECOND, CT_MS, 0});
     cr_assert_not(
-        ct_timebase_add(&timebase, (ct_time_reading_t){21 * CT_SECOND, INT64_C(1) << 60, 0}));
+        ct_timebase_add(&timebase, (ct_time_reading_t){21 * CT_SECOND, INT64_C(1) << 60, 0, 0}));
     cr_assert_eq(ct_timebase_run_ns(&timebase, 22 * CT_SECOND), 22 * CT_SECOND);
     for (int i = 22; i <= 30; i++)
-        ct_timebase_add(&timebase, (ct_time_reading_t){i * CT_SECOND, (i + 60) * CT_SECOND, CT_MS});
+        ct_timebase_add(&timebase,
+                        (ct_time_reading_t){i * CT_SECOND, (i + 60) * CT_SECOND, CT_MS, 0});
     cr_assert_eq(ct_timebase_run_ns(&timebase, 31 * CT_SECOND), 91 * CT_SECOND);
+}
+
+Test(timebase, slows_down_to_a_clock_that_has_gone_back)
+{
+    ct_timebase_t timebase = {0};
+    int64_t now_ns = 0;
+    while ((now_ns += 100 * CT_MS) < 70 * CT_SECOND) {
+        int64_t leader_ns = now_ns < 5 * CT_SECOND ? now_ns : now_ns - 6 * CT_SECOND;
+        int64_t before_ns = ct_timebase_run_ns(&timebase, now_ns);
+        ct_timebase_add(&timebase, (ct_time_reading_t){now_ns, leader_ns, CT_MS, 0});
+        cr_assert(ct_timebase_run_ns(&timebase, now_ns) >= before_ns);
+        int64_t due_ns = ct_timebase_local_ns(&timebase, before_ns + 20 * CT_MS);
+        ASSERT_NEAR((double)(due_ns - now_ns), 21 * CT_MS, 1.3 * CT_MS);
+        ASSERT_NEAR((double)(ct_timebase_run_ns(&timebase, due_ns) - before_ns), 20 * CT_MS, 2);
+    }
+    cr_assert_eq(ct_timebase_run_ns(&timebase, now_ns), now_ns - 6 * CT_SECOND);
 }
