@@ -259,6 +259,7 @@ const ct_role_kind_t ct_follower_kind = {
     .work = work,
     .end_work = end_work,
     .join = ct_follower_join,
+    .keep_gains = ct_follower_keep_gains,
     .drain = drain,
     .conclude = conclude,
     .describe = ct_follower_describe,

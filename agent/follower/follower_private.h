@@ -38,5 +38,7 @@ bool ct_follower_describe(const ct_role_t *role, json_t *report);
 bool ct_follower_describe_gains(const ct_role_t *role, json_t *report);
 bool ct_follower_save(const ct_role_t *role, json_t *resume);
 ct_status_t ct_follower_join(ct_role_t *role, int64_t tick, const json_t *saved, ct_error_t *error);
+ct_status_t ct_follower_keep_gains(ct_role_t *role, int64_t tick, const json_t *saved,
+                                   ct_error_t *error);
 
 #endif

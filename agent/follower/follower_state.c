@@ -96,19 +96,25 @@ static int64_t read_count(const json_t *saved, const char *key)
     return ct_min(ct_max(ct_json_integer_at(saved, key, 0), 0), INT64_MAX / 2);
 }
 
-static ct_status_t resume_gains(ct_follower_t *self, const json_t *saved, ct_arena_t *arena,
-                                ct_error_t *error)
+static bool was_tracking(const json_t *saved)
+{
+    return strcmp(ct_json_text_at(saved, "phase", ""), ct_phase_name(CT_PHASE_TRACKING)) == 0;
+}
+
+static bool has_gains(const json_t *saved)
+{
+    return was_tracking(saved) ||
+           json_is_true(json_object_get(json_object_get(saved, "resume"), "following"));
+}
+
+/* `progress` brings the counts and `learned_at`. */
+static ct_status_t resume_gains(ct_follower_t *self, const json_t *saved, ct_progress_t progress,
+                                ct_arena_t *arena, ct_error_t *error)
 {
     const json_t *values = json_object_get(saved, "resume");
-    bool tracking =
-        strcmp(ct_json_text_at(saved, "phase", ""), ct_phase_name(CT_PHASE_TRACKING)) == 0;
-    if (!tracking && !json_is_true(json_object_get(values, "following")))
-        return CT_OK;
     ct_gains_t gains;
-    ct_progress_t progress = {
-        .learned_at = tracking ? ct_max(ct_json_integer_at(saved, "learned_at", 0), 0) : -1,
-        .relearned = read_count(saved, "relearned"),
-        .limit_violations = read_count(saved, "limit_violations")};
+    if (!was_tracking(saved))
+        progress.learned_at = -1;
     CT_TRY(ct_gains_from_json(saved, arena, &gains, error));
     if (!ct_json_to_mat(json_object_get(values, "u"), arena, &progress.u) ||
         !ct_json_to_mat(json_object_get(values, "eta"), arena, &progress.eta))
@@ -135,7 +141,11 @@ static ct_status_t resume(ct_follower_t *self, const json_t *saved, ct_estimate_
         !ct_json_to_vector(json_object_get(values, "estimate"), estimate->values, size) ||
         (self->plant->state && !ct_json_to_vector(json_object_get(values, "x"), x, n)))
         return CT_FAIL(error, CT_ERR_INPUT, "its estimate or its plant's state is malformed");
-    CT_TRY(resume_gains(self, saved, arena, error));
+    ct_progress_t progress = {.learned_at = read_count(saved, "learned_at"),
+                              .relearned = read_count(saved, "relearned"),
+                              .limit_violations = read_count(saved, "limit_violations")};
+    if (has_gains(saved))
+        CT_TRY(resume_gains(self, saved, progress, arena, error));
     if (self->plant->state)
         memcpy(self->plant->state, x, n * sizeof(double));
     return CT_OK;
@@ -149,6 +159,18 @@ ct_status_t ct_follower_join(ct_role_t *role, int64_t tick, const json_t *saved,
     ct_status_t status = saved ? resume(self, saved, &estimate, &arena, error) : CT_OK;
     ct_observer_join(self->observer, tick, saved && status == CT_OK ? &estimate : NULL);
     role->estimate = NULL;
+    ct_arena_release(&arena);
+    return status;
+}
+
+ct_status_t ct_follower_keep_gains(ct_role_t *role, int64_t tick, const json_t *saved,
+                                   ct_error_t *error)
+{
+    if (!has_gains(saved))
+        return CT_FAIL(error, CT_ERR_INPUT, "it is from another run, and has no gains");
+    ct_arena_t arena = {0};
+    ct_status_t status = resume_gains((ct_follower_t *)role, saved,
+                                      (ct_progress_t){.learned_at = tick}, &arena, error);
     ct_arena_release(&arena);
     return status;
 }

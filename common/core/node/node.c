@@ -148,6 +148,18 @@ void ct_node_join(ct_node_t *self, int64_t tick, const json_t *saved)
                       problem.text);
 }
 
+void ct_node_keep_gains(ct_node_t *self, const json_t *saved)
+{
+    ct_error_t problem = {"it is from another run"};
+    if (self->kind->keep_gains &&
+        self->kind->keep_gains(self->role, self->tick, saved, &problem) == CT_OK)
+        ct_events_add(&self->events, self->tick, "gains_kept", NULL,
+                      "keeps the gains that it learned in another run");
+    else
+        ct_events_add(&self->events, self->tick, "state_unused", NULL,
+                      "the saved state is not used: %s", problem.text);
+}
+
 void ct_node_conclude(ct_node_t *self, const char *failure)
 {
     if (self->acted)

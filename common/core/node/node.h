@@ -72,6 +72,10 @@ void ct_node_work(ct_node_t *self, int64_t (*clock_ns)(void));
  * `tick` without publishing. */
 void ct_node_join(ct_node_t *self, int64_t tick, const json_t *saved);
 
+/* Takes the gains, if there are any, of a state that was saved in another run, and says so in an
+ * event. Its counts, estimate and simulated plant stay with that run. */
+void ct_node_keep_gains(ct_node_t *self, const json_t *saved);
+
 /* Ends the run. `failure`, unless NULL, is what cut it short. */
 void ct_node_conclude(ct_node_t *self, const char *failure);
 

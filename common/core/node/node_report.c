@@ -108,9 +108,9 @@ json_t *ct_node_result(const ct_node_t *self, const ct_node_figures_t *figures)
     return NULL;
 }
 
-static uint64_t fingerprint(const ct_node_t *self)
+static uint64_t fingerprint(const ct_node_t *self, uint64_t ticks)
 {
-    uint64_t key = ct_random_derive(self->role->fingerprint, (uint64_t)self->scenario->ticks);
+    uint64_t key = ct_random_derive(self->role->fingerprint, ticks);
     return ct_random_derive(key, (uint64_t)self->scenario->period_ns);
 }
 
@@ -119,8 +119,10 @@ bool ct_node_save(const ct_node_t *self, json_t *report)
     json_t *aged_ticks = json_array();
     for (int i = 0; i < self->spec->hears_count; i++)
         json_array_append_new(aged_ticks, json_integer(self->inboxes[i].figures.age_count));
-    json_t *resume = json_pack("{so so}", "fingerprint", ct_json_from_id(fingerprint(self)),
-                               "aged_ticks", aged_ticks);
+    uint64_t ticks = (uint64_t)self->scenario->ticks;
+    json_t *resume =
+        json_pack("{so so so}", "fingerprint", ct_json_from_id(fingerprint(self, ticks)),
+                  "planned_ticks", ct_json_from_id(ticks), "aged_ticks", aged_ticks);
     return set(report, "resume", resume) &&
            (!self->score || set(resume, "score", ct_score_save(self->score))) &&
            (!self->kind->save || self->kind->save(self->role, resume));
@@ -131,7 +133,11 @@ ct_status_t ct_node_check_saved(const ct_node_t *self, const json_t *saved, ct_e
     const char *name = ct_json_text_at(saved, "name", "no node");
     if (strcmp(name, self->spec->name) != 0)
         return CT_FAIL(error, CT_ERR_INPUT, "it is foreign: it belongs to %s", name);
-    if (ct_json_id_at(json_object_get(saved, "resume"), "fingerprint") != fingerprint(self))
+    /* Gains hold for a run of any length. */
+    const json_t *resume = json_object_get(saved, "resume");
+    uint64_t ticks = self->kind->keep_gains ? ct_json_id_at(resume, "planned_ticks") : 0;
+    if (ct_json_id_at(resume, "fingerprint") !=
+        fingerprint(self, ticks ? ticks : (uint64_t)self->scenario->ticks))
         return CT_FAIL(error, CT_ERR_INPUT, "it is foreign: it was saved under another scenario");
     return CT_OK;
 }

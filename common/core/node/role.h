@@ -34,6 +34,9 @@ typedef struct {
     /* Optional: a role without it is a function of the tick. Enters a run under way at `tick`,
      * taking up `saved` unless that is NULL. On failure it joins as if there were none. */
     ct_status_t (*join)(ct_role_t *self, int64_t tick, const json_t *saved, ct_error_t *error);
+    /* Optional. Takes only the gains from a state that was saved in another run. */
+    ct_status_t (*keep_gains)(ct_role_t *self, int64_t tick, const json_t *saved,
+                              ct_error_t *error);
     /* Optional. After the last tick, waits for what is still on its way to an outside plant. */
     void (*drain)(ct_role_t *self);
     /* Optional. Returns why the node has failed, now that the run is over, or NULL. */

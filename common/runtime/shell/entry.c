@@ -7,6 +7,8 @@
 #include "random.h"
 #include "state_file.h"
 
+#include <stdlib.h>
+#include <string.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -68,21 +70,49 @@ json_t *ct_entry_snapshot(const ct_shell_t *self)
     return NULL;
 }
 
+/* The time that the saved run had reached. */
+static int64_t saved_run_ns(const ct_shell_t *self)
+{
+    int64_t period_ns = self->scenario->period_ns;
+    int64_t tick = ct_json_integer_at(self->saved, "ticks", 0) - 1;
+    return ct_min(ct_max(tick, 0), INT64_MAX / 8 / period_ns) * period_ns;
+}
+
 /* The one use of a wall clock, and only the leader's own. */
-static bool lead_saved_run(ct_shell_t *self)
+static int64_t run_ns_by_wall_clock(const ct_shell_t *self)
 {
     int64_t started_ns = ct_json_integer_at(resume_of(self->saved), "started_ns", 0);
+    return started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
+}
+
+/* With no listener to tell the time. */
+static bool lead_saved_run(ct_shell_t *self)
+{
     uint64_t run = ct_json_id_at(self->saved, "run");
-    int64_t run_ns = started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
-    int64_t tick = run_ns / self->scenario->period_ns;
-    bool over = tick >= self->scenario->ticks && !self->options->restarted;
-    if (!run || started_ns <= 0 || run_ns < -LISTEN_NS)
-        discard_state(self, "the clock has been set back since");
-    else if (over)
+    int64_t run_ns = run_ns_by_wall_clock(self), reached_ns = saved_run_ns(self);
+    if (reached_ns - run_ns > CT_CLOCK_STEP_NS) {
+        ct_events_add(&self->node->events, reached_ns / self->scenario->period_ns, "clock", NULL,
+                      "the wall clock has gone back, so it goes on from its last saved tick");
+        run_ns = reached_ns;
+    }
+    bool over = run_ns / self->scenario->period_ns >= self->scenario->ticks;
+    if (!run || (over && !self->options->restarted))
         discard_state(self, "its run is over");
     else
         ct_session_lead(self->session, run, ct_clock_ns(), run_ns);
     return self->saved != NULL;
+}
+
+/* The reference is a function of the tick, so the run's name and time are all that it needs. */
+static void lead_listeners_run(ct_shell_t *self)
+{
+    uint64_t run = ct_session_run(self->session);
+    int64_t run_ns = run_ns_now(self), off_ns = run_ns_by_wall_clock(self) - run_ns;
+    if (ct_json_id_at(self->saved, "run") == run && llabs(off_ns) > CT_CLOCK_STEP_NS)
+        ct_events_add(&self->node->events, run_ns / self->scenario->period_ns, "clock", NULL,
+                      "took up the time of its listeners; by its wall clock it would be %.1f s %s",
+                      (double)llabs(off_ns) / CT_SECOND, off_ns > 0 ? "ahead" : "behind");
+    ct_session_lead(self->session, run, ct_clock_ns(), run_ns);
 }
 
 /* Tick 0 comes late enough for the time to reach the farthest node first. */
@@ -94,30 +124,50 @@ static int64_t countdown_ns(const ct_scenario_t *scenario)
     return ct_min(50 * CT_MS + 2 * CT_MS * hops, CT_SECOND);
 }
 
-/* A leader that has lost its state takes the run's name and time back from its listeners. Its
- * trajectory is a function of the tick, so that is all that it needs. */
+/* A leader asks its listeners first, because a wall clock may have been set since the state was
+ * saved. A launcher's crashes keep to their schedule instead. */
 static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
 {
-    if (self->saved && lead_saved_run(self))
-        return CT_OK;
-    if (self->options->launcher >= 0 && !self->options->restarted)
+    const ct_shell_options_t *options = self->options;
+    if (options->launcher >= 0 && !options->restarted)
         CT_TRY(ct_shell_await_launcher(self, error));
-    else
-        CT_TRY(ct_shell_timed_wait(self, CT_GOAL_MEET, LISTEN_NS, error));
-    bool under_way = ct_session_timebase(self->session)->is_set;
-    ct_session_lead(self->session, under_way ? ct_session_run(self->session) : ct_entry_random_id(),
-                    ct_clock_ns(), under_way ? run_ns_now(self) : -countdown_ns(self->scenario));
+    else if (!options->restarted || !self->saved)
+        CT_TRY(ct_shell_timed_wait(self, CT_GOAL_LEAD, LISTEN_NS, error));
+    if (ct_session_timebase(self->session)->is_set)
+        lead_listeners_run(self);
+    else if (!self->saved || !lead_saved_run(self))
+        ct_session_lead(self->session, ct_entry_random_id(), ct_clock_ns(),
+                        -countdown_ns(self->scenario));
     return CT_OK;
 }
 
-/* Even with no state to go by, NAME.json tells whether the trace is of this run. */
-static bool files_are_of_this_run(const ct_shell_t *self)
+typedef enum { THIS_RUN, UNFINISHED_RUN, FINISHED_RUN } files_of_t;
+
+/* Even with no state to go by, NAME.json tells which run the trace is of. */
+static files_of_t whose_files(const ct_shell_t *self)
 {
     ct_path_t path = ct_folder_path(self->options->folder, self->name, ".json");
     json_t *result = self->saved ? json_incref(self->saved) : json_load_file(path.text, 0, NULL);
-    bool same = ct_json_id_at(result, "run") == ct_session_run(self->session);
+    uint64_t run = ct_json_id_at(result, "run");
+    bool unfinished = run && (strcmp(ct_json_text_at(result, "status", ""), "running") == 0 ||
+                              json_is_true(json_object_get(result, "stopped")));
     json_decref(result);
-    return same;
+    if (run == ct_session_run(self->session))
+        return THIS_RUN;
+    return self->saved || unfinished ? UNFINISHED_RUN : FINISHED_RUN;
+}
+
+static ct_status_t set_trace_aside(ct_shell_t *self, ct_error_t *error)
+{
+    const char *const suffixes[] = {".csv", CT_DISTURBANCE_SUFFIX};
+    for (int i = 0; i < CT_COUNT(suffixes); i++) {
+        ct_path_t aside;
+        CT_TRY(ct_folder_set_aside(self->options->folder, self->name, suffixes[i], &aside, error));
+        if (aside.text[0])
+            ct_events_add(&self->node->events, self->node->tick, "set_aside", NULL,
+                          "its trace of another run is kept as %s", aside.text);
+    }
+    return CT_OK;
 }
 
 static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
@@ -140,20 +190,24 @@ ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
     CT_TRY(options->node == CT_LEADER ? lead(self, error)
                                       : ct_shell_await(self, CT_GOAL_TIME, error));
     CT_TRY(ct_shell_service(self, NULL, error)); /* Passes on the time before the disk is used. */
-    if (self->saved && ct_json_id_at(self->saved, "run") != ct_session_run(self->session))
-        discard_state(self, "it is foreign: it is from another run");
 
-    bool returning = files_are_of_this_run(self);
+    files_of_t files = whose_files(self);
+    const json_t *saved = files == THIS_RUN ? self->saved : NULL;
     int64_t run_ns = run_ns_now(self), tick = 0;
-    if (returning || options->restarted || (run_ns > LATEST_START_NS && options->launcher < 0)) {
+    if (files == THIS_RUN || options->restarted ||
+        (run_ns > LATEST_START_NS && options->launcher < 0)) {
         tick = ct_max(run_ns / self->scenario->period_ns + 1, options->not_before);
         tick =
             ct_min(ct_next_tick_up(self->scenario, options->node, tick), self->scenario->ticks - 1);
-        ct_node_join(self->node, tick, self->saved);
-        self->figures.missed_deadlines = ct_json_integer_at(self->saved, "missed_deadlines", 0);
+        ct_node_join(self->node, tick, saved);
+        self->figures.missed_deadlines = ct_json_integer_at(saved, "missed_deadlines", 0);
     }
+    if (self->saved && !saved)
+        ct_node_keep_gains(self->node, self->saved);
+    if (files == UNFINISHED_RUN)
+        CT_TRY(set_trace_aside(self, error));
     json_decref(self->saved);
     self->saved = NULL;
-    CT_TRY(ct_shell_open_records(self, returning, error));
+    CT_TRY(ct_shell_open_records(self, files != FINISHED_RUN, error));
     return catch_up(self, tick, error);
 }

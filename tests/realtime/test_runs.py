@@ -1,0 +1,101 @@
+"""Two runs become one, and gains outlive a run that did not end."""
+import json
+import math
+import socket
+import threading
+import unittest
+
+from fleet import FleetTest
+
+
+def carry(source, sink):
+    try:
+        while data := source.recv(65536):
+            sink.sendall(data)
+    except OSError:
+        pass
+    sink.close()
+
+
+def forward(address, target):
+    """From now on, connections to `address` reach `target`. Returns the listening socket."""
+    def parse(text):
+        return "127.0.0.1", int(text.rpartition(":")[2])
+
+    def serve():
+        try:
+            while True:
+                ends = server.accept()[0], socket.create_connection(parse(target))
+                for pair in ends, ends[::-1]:
+                    threading.Thread(target=carry, args=pair, daemon=True).start()
+        except OSError:
+            pass
+    server = socket.create_server(parse(address))
+    threading.Thread(target=serve, daemon=True).start()
+    return server
+
+
+class Runs(FleetTest):
+    def rows(self, file_name):
+        return [line.split(",") for line in (self.out / file_name).read_text().split("\n")[1:-1]]
+
+    def test_a_leader_that_began_a_second_run_comes_back_to_the_first(self):
+        self.plan(a1=["leader"], a2=["leader"])
+        self.start_all()
+        run, gain, a1_since = self.state("a1")["run"], self.state("a2")["K"], len(self.inputs("a1"))
+        self.kill("leader")
+        (self.out / "leader.state").unlink()
+
+        # The leader comes back where a1 cannot reach it. a2 is restarted, and can.
+        leader = self.scenario["leader"]
+        known_to_a1, leader["address"] = leader["address"], self.reserve_address()
+        self.start("leader")
+        self.wait_until("a second run", lambda: self.state("leader").get("run", run) != run)
+        self.kill("a2")
+        first_trace = self.rows("a2.csv")
+        self.start("a2")
+        self.wait_until("a2 to join it", lambda: self.state("a2").get("run", run) != run)
+        self.wait_for_inputs("a2", 5)
+        a2_since = len(self.inputs("a2"))
+
+        self.addCleanup(forward(known_to_a1, leader["address"]).close)
+        self.wait_until("one run", lambda: self.state("a2")["run"] == run)
+        tick = self.state("a1")["ticks"]
+        for name, since in ("a1", a1_since), ("a2", a2_since):
+            self.wait_until(f"{name} to hear the leader",
+                            lambda: self.state(name)["resume"]["origin"] > tick + 25)
+            self.assert_controlled(name, since)
+        self.assertEqual((self.state("leader")["run"], self.state("a2")["K"]), (run, gain))
+        self.assertIn("took up the run of a1", self.log("leader"))
+        self.assertEqual(self.rows("a2.csv.aside-1"), first_trace)
+        self.assertEqual({row[1] for row in self.rows("a2.csv")}, {"tracking"})
+
+    def test_gains_serve_a_new_run_with_another_reference_but_end_with_it(self):
+        self.plan()
+        self.start_all()
+        gain = self.state("a1")["K"]
+        for name in "a1", "leader":
+            self.processes[name].terminate()
+            self.processes[name].wait()
+        (self.out / "leader.state").unlink()
+
+        self.scenario["ticks"] = 200
+        self.scenario["leader"]["E"] = [[0, 0.05], [-0.05, 0]]
+        for name in "a1", "leader":
+            self.start(name)
+        self.assertEqual([self.processes[name].wait() for name in ("a1", "leader")], [0, 0])
+        result, rows = json.loads((self.out / "a1.json").read_text()), self.rows("a1.csv")
+        self.assertEqual((result["K"], result["restarts"]), (gain, 0))
+        self.assertEqual({row[1] for row in rows}, {"tracking"})
+        errors = [abs(float(row[2]) - math.cos(0.05 * int(row[0]))) for row in rows[100:] if row[2]]
+        self.assertLess(min(errors), 1e-6)  # A tick that is missed puts it off for a while.
+
+        for name in "a1", "leader":
+            self.start(name)
+        self.wait_until("a1 to learn afresh",
+                        lambda: self.log("a1").count("learned its gains") == 2)
+        self.assertEqual([path.name for path in self.out.glob("a1.csv.*")], ["a1.csv.aside-1"])
+
+
+if __name__ == "__main__":
+    unittest.main()
