@@ -161,6 +161,8 @@ void ct_controller_measure(ct_controller_t *self, const ct_measurement_t *measur
         ct_controller_check_state(self, measurement->x);
     }
     ct_state_read(&self->state, measurement->x, measurement->follows);
+    if (measurement->displaced)
+        ct_state_assume_rest(&self->state);
     if (self->state.readings == 1)
         ct_learner_set_start(self->job.learner, self->state.x, self->trim);
     take_sample(self);

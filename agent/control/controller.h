@@ -39,6 +39,7 @@ typedef struct {
     int64_t tick;    /* Increasing; it may skip. */
     const double *x; /* Finite. */
     bool follows;    /* x is one step of the plant after the last x, under the last u. */
+    bool displaced;  /* The readings before x say nothing of how the plant came to it. */
     ct_mat_t E, F;   /* The observer's estimates at this tick. */
     const double *zeta;
     bool informed; /* They descend from the leader, however roughly. */

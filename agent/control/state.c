@@ -24,13 +24,19 @@ void ct_state_assume_input(ct_state_t *self, const double *u)
         push(self->u, u, self->m, self->depth);
 }
 
+void ct_state_assume_rest(ct_state_t *self)
+{
+    for (int age = 1; age <= self->depth; age++)
+        memcpy(self->x + age * self->n, self->x, sizeof(double) * self->n);
+}
+
 void ct_state_read(ct_state_t *self, const double *reading, bool follows)
 {
-    bool first = self->readings++ == 0;
-    if (first)
+    push(self->x, reading, self->n, self->depth + 1);
+    if (self->readings++ == 0) {
         memcpy(self->start, reading, sizeof(double) * self->n);
-    for (int age = first ? self->depth : 0; age >= 0; age--)
-        push(self->x, reading, self->n, self->depth + 1);
+        ct_state_assume_rest(self);
+    }
     self->steps = follows && self->driven ? self->steps + (self->steps < self->depth) : 0;
     self->driven = false;
 }

@@ -21,6 +21,9 @@ void ct_state_init(ct_state_t *self, ct_history_t longest, ct_arena_t *arena);
 void ct_state_assume_input(ct_state_t *self, const double *u);
 /* `follows`: the plant has taken exactly one step since the last reading. */
 void ct_state_read(ct_state_t *self, const double *reading, bool follows);
+/* Takes the last reading for all those before it too. Across a gap, the difference between two
+ * readings would pass for a great speed. */
+void ct_state_assume_rest(ct_state_t *self);
 void ct_state_apply(ct_state_t *self, const double *u);
 
 /* Between a reading and its input: y += alpha M xi, where xi is the state `age` ticks ago, 0 or 1.

@@ -160,6 +160,7 @@ static void measure(ct_role_t *role, bool late)
     self->reading = late && !plant->state
                         ? CT_READING_NONE
                         : plant->measure(plant, tick_of(self), self->measured, &problem);
+    ct_follower_note_plant(self);
     if (self->reading == CT_READING_FAILED)
         ct_controller_fail(self->controller, problem.text);
     if (!has_state(self))
@@ -169,6 +170,7 @@ static void measure(ct_role_t *role, bool late)
                           &(ct_measurement_t){.tick = estimate->tick,
                                               .x = self->measured,
                                               .follows = self->reading == CT_READING_NEXT,
+                                              .displaced = plant->displaced,
                                               .E = ct_estimate_E(estimate),
                                               .F = ct_estimate_F(estimate),
                                               .zeta = ct_estimate_zeta(estimate).data,
@@ -181,11 +183,14 @@ static void act(ct_role_t *role)
     ct_follower_t *self = (ct_follower_t *)role;
     const ct_task_t *task = self->task;
     const ct_estimate_t *estimate = ct_observer_estimate(self->observer);
-    if (has_state(self)) {
+    bool driven = has_state(self);
+    if (driven) {
         const double *x = self->plant->exact ? self->plant->exact : self->measured;
         memcpy(self->x, x, task->n * sizeof(double));
         ct_controller_act(self->controller, self->u);
-        self->plant->apply(self->plant, estimate->tick, self->u);
+        driven = self->plant->apply(self->plant, estimate->tick, self->u);
+    }
+    if (driven) {
         ct_mat_apply(self->y, task->C, self->x); /* Equation (2). */
         if (task->S.data)
             ct_mat_apply_add(self->y, 1, task->S, self->u);
@@ -232,10 +237,13 @@ static void drain(ct_role_t *role)
 static const char *conclude(ct_role_t *role)
 {
     ct_follower_t *self = (ct_follower_t *)role;
+    if (*self->first_fault.text)
+        ct_controller_fail(self->controller, self->first_fault.text);
     if (self->plant->absent) {
+        const char *trouble = self->plant->trouble.text;
         ct_error_t cause;
-        ct_error_set(&cause, "the plant at %s was not answering when the run ended",
-                     self->spec->agent->plant.endpoint);
+        ct_error_set(&cause, "the plant at %s was not answering when the run ended%s%s",
+                     self->spec->agent->plant.endpoint, *trouble ? "; " : "", trouble);
         ct_controller_fail(self->controller, cause.text);
     }
     if (ct_observer_estimate(self->observer)->origin == CT_NO_ORIGIN)

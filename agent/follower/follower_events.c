@@ -47,3 +47,30 @@ void ct_follower_note_progress(ct_follower_t *self)
         ct_events_add(self->events, tick, "failed", NULL, "%s", message);
     ct_follower_show_progress(self);
 }
+
+void ct_follower_note_plant(ct_follower_t *self)
+{
+    const ct_plant_t *plant = self->plant;
+    int64_t tick = ct_observer_estimate(self->observer)->tick;
+    bool lost = plant->absent && *plant->trouble.text;
+    if (lost != self->plant_lost)
+        ct_events_add(self->events, tick, lost ? "plant_lost" : "plant_back", NULL, "%s",
+                      lost ? plant->trouble.text : "its plant is back");
+    self->plant_lost = lost;
+
+    if (plant->faults == self->faults)
+        return;
+    self->faults = plant->faults;
+    if (self->faults == 1)
+        self->first_fault = plant->trouble;
+    /* Only the 1st, 2nd, 4th... so that a plant which fails at every tick floods no log. */
+    if ((self->faults & (self->faults - 1)) == 0)
+        ct_events_add(self->events, tick, "plant_fault", NULL, "%s (fault %" PRId64 ")",
+                      plant->trouble.text, self->faults);
+}
+
+const char *ct_follower_message(const ct_follower_t *self)
+{
+    bool troubled = *self->plant->trouble.text && self->phase != CT_PHASE_FAILED;
+    return troubled ? self->plant->trouble.text : ct_controller_message(self->controller);
+}

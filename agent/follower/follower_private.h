@@ -19,7 +19,10 @@ typedef struct {
     double *measured;
     bool *lost; /* For each node heard, as the event log has it. */
     ct_phase_t phase;
-    ct_progress_t told; /* As the event log has it. */
+    ct_progress_t told;     /* As the event log has it. */
+    bool plant_lost;        /* Likewise. */
+    int64_t faults;         /* The plant's, as last seen. */
+    ct_error_t first_fault; /* Or empty. */
     bool work_learns;
     double learn_us;
 
@@ -32,6 +35,11 @@ typedef struct {
  * logs what has happened since the last call. */
 void ct_follower_note_progress(ct_follower_t *self);
 void ct_follower_show_progress(ct_follower_t *self);
+
+/* Logs what has become of the plant since the last call. */
+void ct_follower_note_plant(ct_follower_t *self);
+/* The controller's message, unless trouble with the plant is the greater news. */
+const char *ct_follower_message(const ct_follower_t *self);
 
 /* follower_state.c: the role's members that read and write JSON. */
 bool ct_follower_describe(const ct_role_t *role, json_t *report);

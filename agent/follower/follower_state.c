@@ -46,8 +46,9 @@ bool ct_follower_describe(const ct_role_t *role, json_t *report)
     const double *offset = self->task->offset.data ? self->task->offset.data : zeros;
     ct_progress_t progress = ct_controller_progress(self->controller);
     /* clang-format off */
-    return json_object_update_new(report, json_pack("{so sI so sI sI sf so so so so}",
-        "message", ct_json_text(ct_controller_message(self->controller)),
+    return json_object_update_new(report, json_pack("{so sb sI so sI sI sf so so so so}",
+        "message", ct_json_text(ct_follower_message(self)),
+        "plant_down", *self->plant->trouble.text != '\0',
         "samples", (json_int_t)progress.samples,
         "learned_at", progress.learned_at >= 0 ? json_integer(progress.learned_at) : json_null(),
         "relearned", (json_int_t)progress.relearned,

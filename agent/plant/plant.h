@@ -22,8 +22,9 @@ typedef struct ct_plant ct_plant_t;
 struct ct_plant {
     /* Writes the measured state, which is finite, unless the reading is NONE or FAILED. */
     ct_reading_t (*measure)(ct_plant_t *self, int64_t tick, double *x, ct_error_t *error);
-    /* Applies u from `tick` to the next. Follows a measurement at that tick that gave a state. */
-    void (*apply)(ct_plant_t *self, int64_t tick, const double *u);
+    /* Applies u from `tick` to the next. Follows a measurement at that tick that gave a state.
+     * False, and nothing is applied, if we have been held up since for so long that it is stale. */
+    bool (*apply)(ct_plant_t *self, int64_t tick, const double *u);
     /* Optional. Waits for the last input to take effect. Destroying the plant does so too. */
     void (*drain)(ct_plant_t *self);
     void (*destroy)(ct_plant_t *self);
@@ -37,6 +38,12 @@ struct ct_plant {
     const double *exact;
     /* It has yet to answer, or has gone, or has been silent for far longer than a late reply. */
     bool absent;
+    /* The last reading may be far from the one before: the plant was away, or moved unwatched. */
+    bool displaced;
+
+    /* In real time no reading fails. These tell what went wrong instead. */
+    ct_error_t trouble; /* Why it is not being driven now; or empty. */
+    int64_t faults;     /* How many replies have held no usable state. */
 };
 
 static inline void ct_plant_destroy(ct_plant_t **self)

@@ -65,7 +65,7 @@ static ct_reading_t measure(ct_plant_t *plant, int64_t tick, double *x, ct_error
 }
 
 /* Equation (1), with a delay, a bias and process noise. */
-static void apply(ct_plant_t *plant, int64_t tick, const double *u)
+static bool apply(ct_plant_t *plant, int64_t tick, const double *u)
 {
     simulated_t *self = (simulated_t *)plant;
     int m = self->spec->B.cols, waiting = plant->state_size - self->order;
@@ -82,6 +82,7 @@ static void apply(ct_plant_t *plant, int64_t tick, const double *u)
         memcpy(queue, u, (size_t)m * sizeof *u);
     }
     self->reached = tick + 1;
+    return true;
 }
 
 static uint64_t fingerprint(const ct_plant_t *plant, uint64_t key)

@@ -40,7 +40,10 @@ static bool has_heard_more(const json_t *first, const json_t *last)
 /* What is wrong, going by two answers; or NULL. */
 static const char *ailment(const json_t *first, const json_t *last)
 {
-    if (*ct_json_text_at(last, "message", ""))
+    /* Any other message only tells how good the gains are. */
+    if (strcmp(ct_json_text_at(last, "status", ""), "failed") == 0 ||
+        strcmp(ct_json_text_at(last, "phase", ""), "failed") == 0 ||
+        json_is_true(json_object_get(last, "plant_down")))
         return ct_json_text_at(last, "message", "");
     if (ct_json_integer_at(last, "ticks", 0) <= ct_json_integer_at(first, "ticks", 0))
         return "its ticks do not advance";
@@ -124,8 +127,8 @@ const ct_command_t ct_health_command = {
     .name = "cotrack health",
     .operand = "SCENARIO",
     .summary = "Ask a node that runs on this machine whether it is well",
-    .details = "A node is healthy if it answers, its ticks advance, it has not failed, and it\n"
-               "hears at least one neighbour. The exit status is 1 if it is not.\n",
+    .details = "A node is healthy if it answers, its ticks advance, it has not failed, its plant\n"
+               "answers, and it hears at least one neighbour. The exit status is 1 if it is not.\n",
     .options = (const ct_option_t[]){{"name", "NAME", "`leader` or an agent (required)"},
                                      {"key", "FILE", "that node's secret key, under CURVE"},
                                      {"alive", NULL, "ask only that it answers"},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import signal
 import threading
@@ -32,9 +33,11 @@ class _Plant:
     def __init__(self, step: Callable[[list[float]], State],
                  state: State | Callable[[], State]) -> None:
         self._step = step
-        self._read = state if callable(state) else None
-        self._reply = b"" if callable(state) else _wire.encode_state(_flatten(state))
+        self._last = [] if callable(state) else _flatten(state)  # The last sound state.
+        self._read = state if callable(state) else lambda: self._last
+        self._reply = b""  # To the input last applied, kept for retries.
         self._applied: int | None = None
+        self._sound = True  # That input gave a sound state.
         self.driven_at: float | None = None  # When the last step ended.
 
     def answer(self, request: bytes) -> bytes:
@@ -43,23 +46,30 @@ class _Plant:
         except ValueError as problem:
             return _wire.encode_error(f"not a PlantRequest: {problem}")
         if not u:
-            return self._call(self._read) if self._read else self._reply
+            if not self._sound:  # A later agent's input for that tick is no retry.
+                self._applied = None
+            return self._call(self._read)[0]
         if tick != self._applied:
             self._applied = tick
-            self._reply = self._call(lambda: self._step(u))
+            self._reply, x = self._call(lambda: self._step(u))
+            self._sound = bool(x) and all(map(math.isfinite, x))
+            if self._sound and len(x) == len(self._last):
+                self._last = x
             self.driven_at = time.monotonic()
         return self._reply
 
     @staticmethod
-    def _call(function: Callable[[], State]) -> bytes:
+    def _call(function: Callable[[], State]) -> tuple[bytes, list[float]]:
+        """The reply, and the state in it, which is empty after an exception."""
         try:
-            x = function()
-            if x is None:
+            result = function()
+            if result is None:
                 raise TypeError("the plant's function must return the state, not None")
-            return _wire.encode_state(_flatten(x))
+            x = _flatten(result)
+            return _wire.encode_state(x), x
         except Exception as problem:
             traceback.print_exc()
-            return _wire.encode_error(f"{type(problem).__name__}: {problem}")
+            return _wire.encode_error(f"{type(problem).__name__}: {problem}"), []
 
 
 @contextmanager
@@ -92,7 +102,8 @@ def serve(step: Callable[[list[float]], State], state: State | Callable[[], Stat
     """Serves a plant to one agent, and returns after SIGINT or SIGTERM.
 
     step: applies the input, a list, for one tick and returns the state after it. It is called
-        once a tick, however often the agent retries. An exception fails the agent with its text.
+        once a tick, however often the agent retries. An exception is sent to the agent as an
+        error, and the next read gets the last sound state.
     state: the first state; or, for a plant that moves by itself, a function that measures it.
     endpoint: where to listen, as in "tcp://127.0.0.1:9000". The default is $COTRACK_ENDPOINT,
         which `plant.command` sets.

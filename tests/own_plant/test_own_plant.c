@@ -167,6 +167,14 @@ Test(own_plant, nan_fails_the_agent_and_ends_its_inputs)
     expect_each_traced_input_applied_once(51);
 }
 
+Test(own_plant, in_real_time_nan_fails_the_run_but_does_not_end_the_inputs)
+{
+    RUN(1, COTRACK, "run", scenario_with("nan, 20"), "--set", "network.mode=realtime", "--set",
+        "network.period_ms=20");
+    ASSERT_CONTAINS(ct_json_text_at(entry_of("a1"), "message", ""), "x2 is NaN");
+    cr_assert_lt(expect_each_traced_input_applied_once(200), 150);
+}
+
 Test(own_plant, a_crashed_command_ends_the_run_without_the_timeout)
 {
     const char *commands[] = {"run", "simulate"};

@@ -78,6 +78,16 @@ class Serve(unittest.TestCase):
         self.assertRegex(self.ask(apply(b"\x01", 0)), b"^\x12.ZeroDivisionError")
         self.assertEqual(self.ask(apply(b"\x02", 1)), state(1))
 
+    def test_a_failed_step_is_served_to_its_retry_and_to_no_read(self):
+        self.start(COUNTER + "cotrack.serve(step, x)")
+        self.assertEqual(self.ask(apply(b"\x01", 1)), state(1))
+        for u in 0, 1:
+            self.assertIn(b"ZeroDivisionError", self.ask(apply(b"\x02", u)))
+        self.assertEqual(self.ask(b""), state(1))
+        self.assertEqual(self.ask(apply(b"\x02", 1)), state(2))
+        self.ask(apply(b"\x03", float("nan")))
+        self.assertEqual(self.ask(b""), state(2))
+
     def test_the_watchdog_fires_once_when_inputs_stop(self):
         self.start(COUNTER + "cotrack.serve(step, x, on_silence=lambda: print(x), silence_s=0.05)")
         self.ask(apply(b"\x01", 1))

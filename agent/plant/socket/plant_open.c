@@ -16,7 +16,8 @@ ct_status_t ct_plant_open(const ct_scenario_t *scenario, int node, bool waits, c
                                              .n = spec->agent->task.n,
                                              .m = spec->agent->task.m,
                                              .timeout_s = scenario->timeout_s,
-                                             .waits = waits};
+                                             .waits = waits,
+                                             .period_ns = waits ? 0 : scenario->period_ns};
         return ct_socket_plant_new(&options, out, error);
     }
     return ct_simulated_plant_new(scenario, node, out, error);

@@ -158,6 +158,8 @@ static const char *state_of(const ct_board_t *self, int node)
         return "failed";
     if (!answers(self, node))
         return "finished";
+    if (json_is_true(json_object_get(status, "plant_down")))
+        return "plant down";
     return ticks_of(status) == 0 ? "starting" : node == CT_LEADER ? "leading" : phase;
 }
 

@@ -71,8 +71,9 @@ function listNames(names) {
 // A word for a state. The style sheet gives each tone a symbol too, so colour is never alone.
 function badge(word) {
   const tones = {
-    good: ["ok", "tracking", "leading", "healthy", "back", "learned", "finished", "following"],
-    bad: ["failed", "lost", "refused"],
+    good: ["ok", "tracking", "leading", "healthy", "back", "learned", "finished", "following",
+      "plant_back"],
+    bad: ["failed", "lost", "refused", "plant down", "plant_lost", "plant_fault"],
     busy: ["exploring", "refining", "lossy", "crashed", "restarted", "unsettled",
       "off reference", "relearning", "limit"],
   };

@@ -175,7 +175,7 @@ function headline() {
     const names = those(label.toLowerCase());
     return names.length > 0 && ` ${label}: ${listNames(names)}.`;
   };
-  const down = those("lost").length + those("failed").length > 0;
+  const down = ["lost", "failed", "plant down"].some((state) => those(state).length > 0);
   const answering = nodes.some((node) => node.answers);
   const ended = nodes.some((node) => node.state === "finished");
   const tracking = those("tracking").length;
@@ -188,7 +188,7 @@ function headline() {
   return [
     html("div", { id: "verdict", class: `verdict ${tone}` },
       html("p", {}, html("b", {}, words),
-        ["Lost", "Failed", "Off reference", "Not seen"].map(naming))),
+        ["Lost", "Failed", "Plant down", "Off reference", "Not seen"].map(naming))),
     facts([
       ["Tick", formatCount(tick) + (scenario.ticks ? ` of ${formatCount(scenario.ticks)}` : "")],
       ["Largest error", formatError(Math.max(...errors.map((node) => node.error)))],

@@ -1,4 +1,5 @@
 /* The test plays the plant, on the same thread, against an agent's end that never blocks. */
+#include "duration.h"
 #include "expect.h"
 #include "plant.pb-c.h"
 #include "process.h"
@@ -14,6 +15,7 @@ static const char *endpoint;
 static void *context, *server;
 static ct_plant_t *plant;
 static double x[2];
+static int64_t period_ns;
 
 typedef struct {
     int64_t tick;
@@ -40,7 +42,7 @@ static void stop_server(void)
 
 static void open_plant(double timeout_s, bool waits)
 {
-    ct_socket_plant_options_t options = {"a1", endpoint, 2, 1, timeout_s, waits};
+    ct_socket_plant_options_t options = {"a1", endpoint, 2, 1, timeout_s, waits, period_ns};
     ASSERT_OK(ct_socket_plant_new(&options, &plant, &error), error);
 }
 
@@ -170,6 +172,27 @@ Test(socket_plant, a_plant_restarted_between_ticks_gets_no_input_meant_for_the_o
     start_server();
     plant->apply(plant, 1, (double[]){6});
     expect_fresh_start(2);
+}
+
+/* The periods are long, so that only the ticks make a state stale. */
+Test(socket_plant, in_real_time_a_state_that_waited_for_us_is_read_again)
+{
+    period_ns = 100 * CT_SECOND;
+    begin_with_input();
+    say(MAT(2, 1, 3, 4), "");
+    double until = seconds_now() + 0.3; /* Nothing but a look could tell that it has arrived. */
+    WAIT_UNTIL(30, seconds_now() > until);
+    expect_fresh_start(50);
+    cr_assert(plant->displaced);
+}
+
+Test(socket_plant, in_real_time_one_missed_tick_costs_no_other)
+{
+    period_ns = 100 * CT_SECOND;
+    begin_with_input();
+    say(MAT(2, 1, 3, 4), "");
+    cr_assert_eq(await_reading(3), CT_READING_AFTER_GAP);
+    cr_assert(x[0] == 3 && !plant->displaced);
 }
 
 static void expect_failure(const char *cause)

@@ -1,0 +1,95 @@
+"""Nodes enter a run that has long been under way, or fall far behind it, without replaying it."""
+import json
+import math
+import signal
+import subprocess
+import time
+import unittest
+import zlib
+
+from fleet import PROGRAMS, FleetTest
+
+# Far longer than a day, so that no machine could replay it within the tests' patience.
+AGE_S = 1000 * 86400
+STEP = 0.01  # The reference is cos(STEP * tick).
+
+
+class Jump(FleetTest):
+    def age_saved_run(self):
+        state = self.state("leader")
+        state["resume"]["started_ns"] -= AGE_S * 10**9
+        text = json.dumps(state)
+        (self.out / "leader.state").write_text(
+            f"cotrack-state 1 {zlib.crc32(text.encode()):08x}\n{text}")
+
+    def leaders_rows(self):
+        lines = (self.out / "leader.csv").read_text().split("\n")[1:-1]
+        return [(int(line.split(",")[0]), float(line.split(",")[-1])) for line in lines]
+
+    def test_a_fleet_restarts_in_an_old_run_and_a_newcomer_joins_it(self):
+        self.plan(a1=["leader"], a2=["a1"])["network"]["period_ms"] = 5
+        self.scenario["leader"]["E"] = [[0, STEP], [-STEP, 0]]
+        self.start_plant("a1")
+        self.start("leader")
+        self.start("a1")
+        self.wait_until("a1 to track", lambda: self.state("a1").get("phase") == "tracking")
+        gain = self.state("a1")["K"]
+        self.kill("a1")
+        self.kill("leader")
+        self.age_saved_run()
+        self.start("leader")
+        self.start("a1")
+        self.start_all()
+        for name in "a1", "a2":
+            inputs = self.wait_for_inputs(name, 400)
+            self.assertLess(max(abs(each.x[0]) for each in inputs[-100:]), 1.1)
+        self.assertEqual(self.state("a1")["K"], gain)
+
+        for name in "a2", "a1", "leader":
+            self.processes[name].terminate()
+            self.processes[name].wait()
+        tick, yd = self.leaders_rows()[-1]
+        self.assertGreater(tick, AGE_S * 200)
+        # E is a rotation only to rounding, and that much is lost at each tick.
+        self.assertAlmostEqual(yd, math.cos(STEP * tick), delta=tick * 1e-15)
+        subprocess.run([PROGRAMS / "cotrack", "report", self.out], check=True, capture_output=True)
+        for entry in json.loads((self.out / "summary.json").read_text())["agents"].values():
+            self.assertLess(entry["final_error"], 0.1)
+
+    def test_a_leader_that_was_down_for_a_moment_fills_in_its_trace(self):
+        self.plan()
+        self.start_all()
+        self.kill("leader")
+        self.wait_for_inputs("a1", 25)
+        self.start("leader")
+        self.wait_until("the leader", lambda: self.state("leader").get("restarts") == 1)
+        self.wait_for_inputs("a1", 25)
+        ticks = [tick for tick, _ in self.leaders_rows()]
+        self.assertEqual(ticks, list(range(len(ticks))))
+        self.assert_controlled("a1")
+
+    def test_stalled_nodes_jump_to_the_present(self):
+        self.plan()["network"]["period_ms"] = 0.1
+        self.scenario["leader"]["E"] = [[0, STEP / 100], [-STEP / 100, 0]]
+        self.scenario["trace_every"] = 100
+        self.scenario["agents"]["a1"]["plant"] = {"A": [[0.5, 0.1], [0, 0.9]], "B": [0, 0.5]}
+        for name in "leader", "a1":
+            self.start(name)
+        self.wait_until("a1 to track", lambda: self.state("a1").get("phase") == "tracking")
+        for number, pause_s in (signal.SIGSTOP, 10.5), (signal.SIGCONT, 0):
+            for process in self.processes.values():
+                process.send_signal(number)
+            time.sleep(pause_s)
+        for name in "leader", "a1":
+            self.wait_until(f"{name} to jump", lambda: "jumped over" in self.log(name))
+
+        def on_reference():
+            last = self.state("a1")["last"]
+            return last["tick"] > 110000 and math.isclose(
+                last["values"][0][0], math.cos(STEP / 100 * last["tick"]), abs_tol=1e-6)
+
+        self.wait_until("a1 to track again", on_reference)
+
+
+if __name__ == "__main__":
+    unittest.main()
