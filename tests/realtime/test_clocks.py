@@ -4,7 +4,8 @@ import unittest
 from clocks import Host
 from fleet import PERIOD_MS, FleetTest
 
-TROUBLE_TICKS = 150
+TROUBLE_S = 3
+TROUBLE_TICKS = TROUBLE_S * 1000 // PERIOD_MS
 
 
 class Clocks(FleetTest):
@@ -61,7 +62,8 @@ class Clocks(FleetTest):
     def test_a_leader_restarts_with_its_wall_clock_behind_and_then_ahead(self):
         self.start_chain("leader")
         since, first_tick = len(self.inputs("a1")), self.state("a1")["ticks"]
-        for wall_s, words in [(-6, "s behind"), (3600, "s ahead")]:
+        self.wait_for_inputs("a1", TROUBLE_TICKS)  # So that the clock is not set to before tick 0.
+        for wall_s, words in [(-TROUBLE_S, "s behind"), (3600, "s ahead")]:
             self.kill("leader")
             self.host.shift(wall_s=wall_s)
             self.start("leader", self.host.prefix)
@@ -69,6 +71,21 @@ class Clocks(FleetTest):
             self.assert_controlled("a1", since)
             self.wait_for_clock_event("leader", words)
         self.assertLess(self.state("a1")["ticks"] - first_tick, 1800e3 / PERIOD_MS)
+
+    def test_a_fleet_restarts_with_the_wall_clock_behind_and_repeats_no_tick(self):
+        self.start_chain("leader")
+        for name in ["leader", "a1", "a2"]:
+            self.kill(name)
+        before = self.state("leader")
+        self.host.shift(wall_s=-3600)
+        self.start("leader", self.host.prefix)
+        self.start("a1")
+        self.wait_for_inputs("a1", 10)
+        self.wait_for_clock_event("leader", "the wall clock has gone back")
+        after = self.state("leader")
+        self.assertEqual(after["run"], before["run"])
+        restart = next(event for event in after["events"] if event["kind"] == "restarted")
+        self.assertGreaterEqual(restart["tick"], before["ticks"])
 
 
 if __name__ == "__main__":

@@ -58,7 +58,8 @@ static void fit(ct_timebase_t *self, ct_time_reading_t newest)
         sum_y += weight * y;
         sum_xx += weight * x * x;
         sum_xy += weight * x * y;
-        sum_distance += weight * (double)(reading->distance_ns + reading->round_trip_ns / 2);
+        sum_distance +=
+            weight * ((double)reading->distance_ns + (double)reading->round_trip_ns / 2);
     }
     double mean_x = sum_x / total, mean_y = sum_y / total;
     /* A Gaussian prior on the drift, centred on its last estimate. */
