@@ -46,7 +46,7 @@ cotrack_module(ct_formats FOLDERS common/formats/* PUBLIC ct_node
   PRIVATE ct_proto PkgConfig::yaml Threads::Threads ZLIB::ZLIB)
 
 # The runtime: sockets, clocks, threads and signals.
-cotrack_module(ct_program FOLDERS common/runtime/program PUBLIC ct_formats)
+cotrack_module(ct_program FOLDERS common/runtime/program PUBLIC ct_formats Threads::Threads)
 target_compile_definitions(ct_program PUBLIC CT_VERSION="${PROJECT_VERSION}")
 cotrack_module(ct_socket_plant FOLDERS agent/plant/socket PUBLIC ct_plant
   PRIVATE ct_program ct_proto PkgConfig::zmq)

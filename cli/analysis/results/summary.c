@@ -12,8 +12,9 @@ enum { NAMES_IN_MESSAGE = 5 };
 
 typedef enum {
     OUTCOME_DONE,
-    OUTCOME_CRASHED, /* For good, as the scenario asks. */
-    OUTCOME_FAILED,  /* This and those below fail the run. */
+    OUTCOME_CRASHED,   /* For good, as the scenario asks. */
+    OUTCOME_LOST_ROWS, /* Done, but for that. This and those below fail the run. */
+    OUTCOME_FAILED,
     OUTCOME_UNFINISHED,
     OUTCOME_MISSING,
     OUTCOME_FOREIGN,
@@ -94,8 +95,9 @@ static outcome_t outcome_of(const gathering_t *self, int node, const json_t *rec
     const char *status = ct_json_text_at(record, "status", "");
     if (strcmp(status, "running") == 0)
         return self->crashed_at[node] == CT_FOREVER ? OUTCOME_UNFINISHED : OUTCOME_CRASHED;
-    return strcmp(status, node == CT_LEADER ? "ok" : "tracking") == 0 ? OUTCOME_DONE
-                                                                      : OUTCOME_FAILED;
+    if (strcmp(status, node == CT_LEADER ? "ok" : "tracking") != 0)
+        return OUTCOME_FAILED;
+    return ct_json_integer_at(record, "rows_lost", 0) > 0 ? OUTCOME_LOST_ROWS : OUTCOME_DONE;
 }
 
 /* Why a node has no ending of its own to report; NULL if it has one. */
@@ -151,7 +153,7 @@ static bool followed_a_wrong_estimate(const json_t *entry, double final_error)
 static void put_errors(gathering_t *self, json_t *entry, int node)
 {
     static const char *const keys[] = {"on_reference", "rms_error", "peak_error", "score"};
-    bool ended = self->outcomes[node] == OUTCOME_DONE || self->outcomes[node] == OUTCOME_FAILED;
+    bool ended = self->outcomes[node] <= OUTCOME_FAILED && self->outcomes[node] != OUTCOME_CRASHED;
     bool misled = ended && followed_a_wrong_estimate(entry, self->final_errors[node]);
     put(self, entry, "final_error", ct_json_number(ended ? self->final_errors[node] : NAN));
     for (int i = 0; i < CT_COUNT(keys); i++)
@@ -199,13 +201,12 @@ static const char *name_those(gathering_t *self, outcome_t outcome)
 static const char *failure_message(gathering_t *self)
 {
     static const char *const labels[] = {
-        [OUTCOME_FAILED] = "failed",
-        [OUTCOME_UNFINISHED] = "did not finish",
-        [OUTCOME_MISSING] = "missing",
+        [OUTCOME_LOST_ROWS] = "lost rows of the trace", [OUTCOME_FAILED] = "failed",
+        [OUTCOME_UNFINISHED] = "did not finish",        [OUTCOME_MISSING] = "missing",
         [OUTCOME_FOREIGN] = "from another run",
     };
     const char *text = "";
-    for (int outcome = OUTCOME_FAILED; outcome < CT_COUNT(labels) && text; outcome++) {
+    for (int outcome = OUTCOME_LOST_ROWS; outcome < CT_COUNT(labels) && text; outcome++) {
         const char *names = name_those(self, (outcome_t)outcome);
         if (names)
             text = ct_arena_printf(&self->arena, "%s%s%s: %s", text, *text ? "; " : "",

@@ -17,7 +17,10 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
                           const char *folder, bool strict, bool *ok, ct_error_t *error)
 {
     ct_plant_commands_t *plants;
-    CT_TRY(ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error));
+    /* In real time a full disk stops nothing: each node writes its own view when it can. */
+    ct_status_t written = ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error);
+    if (written != CT_OK && (written != CT_ERR_IO || scenario->mode != CT_MODE_REALTIME))
+        return written;
     CT_TRY(ct_plant_commands_start(scenario, &plants, error));
     ct_status_t status =
         scenario->mode == CT_MODE_REALTIME ? ct_plant_commands_await(scenario, error) : CT_OK;

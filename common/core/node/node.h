@@ -34,6 +34,7 @@ typedef struct {
     ct_events_t events;
     int64_t rejected; /* Messages and connections that belong to no inbox. */
     int64_t restarts;
+    int64_t rows_lost; /* Of its trace, as its driver counts them. */
 
     double *last_outputs;              /* A ring, by tick; NaN where a tick had none. */
     int64_t first_output, last_output; /* Ticks, or -1. */

@@ -79,6 +79,7 @@ json_t *ct_node_report(const ct_node_t *self, const ct_node_figures_t *figures, 
                  set(report, "tick_us", ct_json_number(figures->tick_us)) &&
                  set(report, "missed_deadlines", json_integer(figures->missed_deadlines)) &&
                  set(report, "lateness_p99_us", ct_json_number(figures->lateness_p99_us)) &&
+                 set(report, "rows_lost", json_integer(self->rows_lost)) &&
                  set(report, "restarts", json_integer(self->restarts)) &&
                  set(report, "max_rss_kb", json_integer(figures->max_rss_kb)) &&
                  set(report, "last", last_outputs(self)) &&
@@ -164,6 +165,7 @@ static void inherit_link(ct_link_figures_t *figures, const json_t *link, int64_t
 void ct_node_inherit(ct_node_t *self, const json_t *saved)
 {
     self->restarts = as_count(json_object_get(saved, "restarts")) + 1;
+    self->rows_lost += as_count(json_object_get(saved, "rows_lost"));
     self->rejected += as_count(json_object_get(saved, "rejected"));
     ct_events_inherit(&self->events, json_object_get(saved, "events"),
                       as_count(json_object_get(saved, "events_omitted")));

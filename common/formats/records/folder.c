@@ -1,5 +1,6 @@
 #include "folder.h"
 
+#include "duration.h"
 #include "json_text.h"
 #include "random.h"
 
@@ -12,8 +13,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char *const node_suffixes[] = {".csv", CT_DISTURBANCE_SUFFIX, ".json", ".state",
-                                            ".scenario.yaml"};
+const char *const ct_node_suffixes[] = {".csv", CT_DISTURBANCE_SUFFIX, ".json", ".state",
+                                        ".scenario.yaml"};
+#define JSON_START "{\n  \"format\": 1,\n  \"cotrack\":"
 /* On a file still being written. */
 #define PARTIAL ".cotrack-partial"
 
@@ -33,8 +35,8 @@ ct_status_t ct_folder_create(const char *folder, ct_error_t *error)
     for (char *slash = path.text; *slash && (slash = strchr(slash + 1, '/'));) {
         *slash = '\0';
         if (mkdir(path.text, 0777) != 0 && errno != EEXIST)
-            return CT_FAIL(error, CT_ERR_INPUT, "cannot create the folder %s: %s", path.text,
-                           strerror(errno));
+            return CT_FAIL(error, errno == ENOSPC || errno == EDQUOT ? CT_ERR_IO : CT_ERR_INPUT,
+                           "cannot create the folder %s: %s", path.text, strerror(errno));
         *slash = '/';
     }
     if (access(path.text, W_OK | X_OK) != 0)
@@ -54,15 +56,18 @@ static bool ends(const char *text, const char *end)
     return length >= end_length && strcmp(text + length - end_length, end) == 0;
 }
 
-static bool has_our_header(const char *path, const char *head, size_t size)
+/* How a file of ours begins, where its name settles that; else NULL. */
+static const char *mark_of(const char *path)
 {
     if (ends(path, "/leader.csv"))
-        return ct_bytes_begin(head, size, "t,v1,");
+        return "t,v1,";
     if (ends(path, CT_DISTURBANCE_SUFFIX))
-        return ct_bytes_begin(head, size, CT_DISTURBANCE_HEADER);
-    if (ends(path, "/sweep.csv"))
-        return ct_bytes_begin(head, size, "run,") && strstr(head, "seed,agent,status,");
-    return ct_bytes_begin(head, size, "t,phase,x1,");
+        return CT_DISTURBANCE_HEADER;
+    if (ends(path, ".csv"))
+        return "t,phase,x1,";
+    if (ends(path, ".state"))
+        return CT_STATE_MARK;
+    return ends(path, "/scenario.yaml") || ends(path, ".scenario.yaml") ? CT_SCENARIO_BANNER : NULL;
 }
 
 static bool has_our_keys(const char *head)
@@ -87,15 +92,53 @@ static bool is_ours(const char *path)
     close(file);
     if (size <= 0)
         return false;
-    if (ends(path, ".csv"))
-        return has_our_header(path, head, (size_t)size);
+    if (ends(path, "/sweep.csv"))
+        return ct_bytes_begin(head, (size_t)size, "run,") && strstr(head, "seed,agent,status,");
     if (ends(path, ".json"))
         return has_our_keys(head);
-    if (ends(path, ".state"))
-        return ct_bytes_begin(head, (size_t)size, CT_STATE_MARK);
-    if (ends(path, "/scenario.yaml") || ends(path, ".scenario.yaml"))
-        return ct_bytes_begin(head, (size_t)size, CT_SCENARIO_BANNER);
+    if (mark_of(path))
+        return ct_bytes_begin(head, (size_t)size, mark_of(path));
     return (ends(path, "/report.html") || ends(path, "/learn.html")) && strstr(head, CT_PAGE_MARK);
+}
+
+/* The size without the zeros at the end, or -1. */
+static off_t size_before_zeros(int file, off_t size)
+{
+    char block[4096];
+    while (size > 0) {
+        off_t start = ct_max(size - (off_t)sizeof block, 0);
+        if (pread(file, block, (size_t)(size - start), start) != size - start)
+            return -1;
+        for (; size > start; size--)
+            if (block[size - start - 1])
+                return size;
+    }
+    return 0;
+}
+
+bool ct_folder_is_damaged(const char *folder, const char *name, const char *suffix)
+{
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    struct stat info;
+    if (lstat(path.text, &info) != 0 || !S_ISREG(info.st_mode))
+        return false;
+    int file = open(path.text, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return false;
+    char head[256] = "";
+    off_t size = read(file, head, sizeof head - 1) < 0 ? -1 : size_before_zeros(file, info.st_size);
+    close(file);
+    if (size <= 0 || size == info.st_size)
+        return size == 0;
+    if (is_ours(path.text))
+        return !ends(path.text, ".csv");
+    const char *mark = ends(path.text, ".json") ? JSON_START : mark_of(path.text);
+    return mark && size == (off_t)strlen(head) && ct_bytes_begin(mark, strlen(mark), head);
+}
+
+bool ct_folder_has(const char *folder, const char *name, const char *suffix)
+{
+    return lstat(ct_folder_path(folder, name, suffix).text, &(struct stat){0}) == 0;
 }
 
 ct_status_t ct_folder_check(const char *folder, const char *name, const char *suffix,
@@ -160,8 +203,8 @@ static void remove_if_node(const char *folder, const char *file_name)
     int found = fscanf(file, " { %*[^,], %*[^,], \"name\" : \"%63[^\"]", owner);
     fclose(file);
     if (found == 1 && strcmp(owner, name) == 0)
-        for (int i = 0; i < CT_COUNT(node_suffixes); i++)
-            ct_folder_remove(folder, name, node_suffixes[i]);
+        for (int i = 0; i < CT_COUNT(ct_node_suffixes); i++)
+            ct_folder_remove(folder, name, ct_node_suffixes[i]);
 }
 
 static void remove_earlier_runs(const char *folder, const ct_scenario_t *scenario)
@@ -181,6 +224,23 @@ static void remove_earlier_runs(const char *folder, const ct_scenario_t *scenari
     ct_folder_remove(folder, "summary", ".json");
     ct_folder_remove(folder, "report", ".html");
     ct_folder_remove(folder, "sweep", ".csv");
+}
+
+/* A file that cannot be set aside is then found to be in the way. */
+static void set_aside_if_damaged(const char *folder, const char *name, const char *suffix)
+{
+    if (ct_folder_is_damaged(folder, name, suffix))
+        ct_folder_set_aside(folder, name, suffix, &(ct_path_t){""}, NULL);
+}
+
+static void set_damaged_run_aside(const char *folder, const ct_scenario_t *scenario)
+{
+    set_aside_if_damaged(folder, "scenario", ".yaml");
+    set_aside_if_damaged(folder, "summary", ".json");
+    set_aside_if_damaged(folder, "report", ".html");
+    for (int node = 0; node < scenario->node_count; node++)
+        for (int i = 0; i < CT_COUNT(ct_node_suffixes); i++)
+            set_aside_if_damaged(folder, scenario->nodes[node].name, ct_node_suffixes[i]);
 }
 
 static ct_status_t check_run(const char *folder, const ct_scenario_t *scenario, ct_error_t *error)
@@ -229,6 +289,8 @@ ct_status_t ct_folder_claim(const char *folder, const ct_scenario_t *scenario, i
     CT_TRY(open_folder(folder, lock, error));
     bool busy =
         (flock(*lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) || is_marked(*lock, 0, 0);
+    if (!busy && scenario && scenario->mode == CT_MODE_REALTIME)
+        set_damaged_run_aside(folder, scenario);
     ct_status_t status =
         busy ? CT_FAIL(error, CT_ERR_INPUT,
                        "another run is writing into %s. Stop it, or choose another --out", folder)
@@ -247,8 +309,32 @@ ct_status_t ct_folder_claim_node(const char *folder, const char *name, int *lock
         is_marked(*lock, byte, 1)
             ? CT_FAIL(error, CT_ERR_INPUT,
                       "duplicate name: a node called %s is already running in %s", name, folder)
-            : ct_folder_check_node(folder, name, error);
+            : CT_OK;
     return unlock_on_failure(status, lock);
+}
+
+bool ct_folder_is_claimed(const char *folder, int lock)
+{
+    struct stat named, locked;
+    return lock >= 0 && stat(folder, &named) == 0 && fstat(lock, &locked) == 0 &&
+           named.st_dev == locked.st_dev && named.st_ino == locked.st_ino;
+}
+
+int ct_sync(int file)
+{
+    return fsync(file) == 0 || errno == EINVAL || errno == ENOTSUP ? 0 : errno;
+}
+
+ct_status_t ct_folder_sync(const char *folder, const char *name, const char *suffix,
+                           ct_error_t *error)
+{
+    ct_path_t path = ct_folder_path(folder, name, suffix);
+    int file = open(path.text, O_RDONLY | O_CLOEXEC);
+    int cause = file < 0 ? errno : ct_sync(file);
+    if (file >= 0)
+        close(file);
+    return cause ? CT_FAIL(error, CT_ERR_IO, "cannot sync %s: %s", path.text, strerror(cause))
+                 : CT_OK;
 }
 
 ct_status_t ct_folder_fill(const char *folder, const char *name, const char *suffix,

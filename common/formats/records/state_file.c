@@ -50,13 +50,15 @@ static int fill_with_state(int file, const void *state)
         return body.cause;
     char line[FIRST_LINE_SIZE + 1];
     first_line(line, body.checksum);
-    return lseek(file, 0, SEEK_SET) < 0 ? errno : ct_write_all(file, line, FIRST_LINE_SIZE);
+    int cause = lseek(file, 0, SEEK_SET) < 0 ? errno : ct_write_all(file, line, FIRST_LINE_SIZE);
+    return cause ? cause : ct_sync(file);
 }
 
 ct_status_t ct_state_file_write(const char *folder, const char *name, const json_t *state,
                                 ct_error_t *error)
 {
-    return ct_folder_fill(folder, name, ".state", fill_with_state, state, error);
+    CT_TRY(ct_folder_fill(folder, name, ".state", fill_with_state, state, error));
+    return ct_folder_sync(folder, "", "", error);
 }
 
 ct_status_t ct_state_file_parse(const char *bytes, size_t size, json_t **out, ct_error_t *error)

@@ -7,6 +7,9 @@
 
 #include <jansson.h>
 
+/* Syncs the new file before it takes the old one's name, and the folder afterwards. Every save
+ * does: the name of an unsynced file can reach the disk before its bytes, so a single unsynced
+ * save could cost the gains that an earlier one had made safe. */
 ct_status_t ct_state_file_write(const char *folder, const char *name, const json_t *state,
                                 ct_error_t *error);
 

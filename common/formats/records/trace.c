@@ -2,19 +2,16 @@
 
 #include "folder.h"
 #include "number.h"
+#include "trace_file.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <math.h>
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-/* Rows held for a disk that has stalled. */
-#define MAX_BACKLOG ((size_t)256 << 20)
+/* Rows held for a disk that is full or has stalled. */
+#define MAX_BACKLOG ((size_t)16 << 20)
 
 typedef struct {
     char *bytes;
@@ -23,47 +20,19 @@ typedef struct {
 
 struct ct_trace {
     char *path;
+    char *header; /* The disturbance's comes with its first row. */
     int64_t every, last_tick;
-    pthread_mutex_t lock; /* Guards `filling`, and is never held across a write. */
-    buffer_t filling, writing;
-    atomic_int failure; /* An errno. */
-    ct_trace_t *side;   /* The disturbance's trace, in a node's own. */
-    bool has_header;
+    ct_trace_t *side; /* The disturbance's trace, in a node's own. */
+
+    pthread_mutex_t lock; /* Guards these two, and is never held across a write. */
+    buffer_t filling;
+    ct_trace_counts_t counts;
+
+    /* The flushing thread's. */
+    buffer_t writing;
+    int64_t lost_at_last_flush;
+    bool has_file;
 };
-
-/* The length of the whole rows of a trace that begins with `header`, or 0. */
-static size_t whole_rows(const char *text, size_t size, const char *header, int64_t *last_tick)
-{
-    size_t header_size = strlen(header);
-    if (size < header_size || memcmp(text, header, header_size) != 0)
-        return 0;
-    const char *end = memrchr(text, '\n', size);
-    if (!end)
-        return 0;
-    const char *before = memrchr(text, '\n', (size_t)(end - text));
-    if (before)
-        *last_tick = strtoll(before + 1, NULL, 10);
-    return (size_t)(end - text) + 1;
-}
-
-static bool take_up(ct_trace_t *self, const char *header)
-{
-    int file = open(self->path, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
-    if (file < 0)
-        return false;
-    off_t size = lseek(file, 0, SEEK_END);
-    char *text = size > 0 ? mmap(NULL, (size_t)size, PROT_READ, MAP_SHARED, file, 0) : MAP_FAILED;
-    size_t kept = 0;
-    if (text != MAP_FAILED) {
-        kept = whole_rows(text, (size_t)size, header, &self->last_tick);
-        munmap(text, (size_t)size);
-    }
-    self->has_header = kept > 0 && ftruncate(file, (off_t)kept) == 0;
-    if (!self->has_header)
-        self->last_tick = -1;
-    close(file);
-    return self->has_header;
-}
 
 /* NULL when memory runs out. */
 static ct_trace_t *trace_new(const char *folder, const char *name, const char *suffix,
@@ -81,29 +50,47 @@ static ct_trace_t *trace_new(const char *folder, const char *name, const char *s
     return self;
 }
 
+static ct_status_t take_up(ct_trace_t *self, const char *folder, const char *name,
+                           ct_error_t *error)
+{
+    ct_trace_t *side = self->side;
+    self->has_file = ct_trace_file_take_up(self->path, self->header, &self->last_tick);
+    ct_path_t aside = {""};
+    if (!self->has_file) {
+        CT_TRY(ct_folder_check(folder, name, ".csv", error));
+        CT_TRY(ct_folder_set_aside(folder, name, ".csv", &aside, error));
+    }
+    if (aside.text[0])
+        return ct_folder_set_aside(folder, name, CT_DISTURBANCE_SUFFIX, &aside, error);
+    side->has_file = ct_trace_file_take_up(side->path, CT_DISTURBANCE_HEADER, &side->last_tick);
+    return CT_OK;
+}
+
 ct_status_t ct_trace_open(const char *folder, const char *name, const char *header, int64_t every,
                           bool append, ct_trace_t **out, ct_error_t *error)
 {
     *out = NULL;
-    if (every == 0) {
+    if (every == 0 || !append) {
         ct_folder_remove(folder, name, ".csv");
         ct_folder_remove(folder, name, CT_DISTURBANCE_SUFFIX);
+    }
+    if (every == 0)
         return CT_OK;
-    }
     ct_trace_t *self = *out = trace_new(folder, name, ".csv", every);
-    if (self)
+    if (self) {
         self->side = trace_new(folder, name, CT_DISTURBANCE_SUFFIX, every);
-    ct_status_t status = self && self->side ? CT_OK : CT_FAIL_MEMORY(error);
-    if (status == CT_OK && append && take_up(self, header)) {
-        take_up(self->side, CT_DISTURBANCE_HEADER);
-    } else if (status == CT_OK) {
-        ct_folder_remove(folder, name, CT_DISTURBANCE_SUFFIX);
-        status = ct_folder_write(folder, name, ".csv", header, strlen(header), error);
-        self->has_header = true;
+        self->header = strdup(header);
     }
-    if (status != CT_OK)
+    if (!self || !self->side || !self->header) {
         ct_trace_destroy(out);
-    return status;
+        return CT_FAIL_MEMORY(error);
+    }
+    if (append)
+        CT_TRY(take_up(self, folder, name, error));
+    if (!self->has_file)
+        CT_TRY(ct_folder_write(folder, name, ".csv", header, strlen(header), error));
+    self->has_file = true;
+    return CT_OK;
 }
 
 void ct_trace_destroy(ct_trace_t **self)
@@ -114,6 +101,7 @@ void ct_trace_destroy(ct_trace_t **self)
     ct_trace_destroy(&(*self)->side);
     free((*self)->filling.bytes);
     free((*self)->writing.bytes);
+    free((*self)->header);
     free((*self)->path);
     free(*self);
     *self = NULL;
@@ -122,9 +110,11 @@ void ct_trace_destroy(ct_trace_t **self)
 static bool reserve(buffer_t *buffer, size_t more)
 {
     size_t needed = buffer->size + more;
+    if (needed > MAX_BACKLOG)
+        return false;
     if (needed <= buffer->capacity)
         return true;
-    char *bytes = needed <= MAX_BACKLOG ? realloc(buffer->bytes, needed + needed / 2) : NULL;
+    char *bytes = realloc(buffer->bytes, needed + needed / 2);
     if (!bytes)
         return false;
     buffer->bytes = bytes;
@@ -156,83 +146,123 @@ static char *print_row(char *at, const ct_row_t *row)
     return at + 1;
 }
 
-static char *print_disturbance_header(char *at, int count)
-{
-    *at++ = 't';
-    for (int i = 1; i <= count; i++)
-        at = print_tick(stpcpy(at, ",d"), i);
-    *at = '\n';
-    return at + 1;
-}
-
 size_t ct_trace_add(ct_trace_t *self, const ct_row_t *row)
 {
-    if (!self || !row || row->tick % self->every != 0 || row->tick <= self->last_tick ||
-        self->failure)
+    if (!self || !row || row->tick % self->every != 0 || row->tick <= self->last_tick)
         return 0;
     self->last_tick = row->tick;
     pthread_mutex_lock(&self->lock);
     buffer_t *buffer = &self->filling;
-    size_t line = (size_t)(row->count + 2) * (CT_NUMBER_SIZE + 1);
-    if (reserve(buffer, self->has_header ? line : 2 * line)) {
-        char *at = buffer->bytes + buffer->size;
-        if (!self->has_header)
-            at = print_disturbance_header(at, row->count);
-        self->has_header = true;
-        buffer->size = (size_t)(print_row(at, row) - buffer->bytes);
-    } else {
-        self->failure = ENOBUFS;
-    }
+    bool fits = self->header && reserve(buffer, (size_t)(row->count + 2) * (CT_NUMBER_SIZE + 1));
+    if (fits)
+        buffer->size = (size_t)(print_row(buffer->bytes + buffer->size, row) - buffer->bytes);
+    self->counts.waiting += fits;
+    self->counts.lost += !fits;
     size_t waiting = buffer->size;
     pthread_mutex_unlock(&self->lock);
     return waiting;
 }
 
-size_t ct_trace_add_disturbance(ct_trace_t *self, const ct_row_t *row)
+/* NULL when memory runs out. */
+static char *disturbance_header(int count)
 {
-    return self ? ct_trace_add(self->side, row) : 0;
+    char *header = malloc((size_t)(count + 1) * sizeof ",d2147483647"), *at = header;
+    if (!header)
+        return NULL;
+    *at++ = 't';
+    for (int i = 1; i <= count; i++)
+        at = print_tick(stpcpy(at, ",d"), i);
+    memcpy(at, "\n", sizeof "\n");
+    return header;
 }
 
-/* Returns 0 or errno. A write that fails halfway is taken back. */
-static int append_whole(const char *path, const buffer_t *rows)
+size_t ct_trace_add_disturbance(ct_trace_t *self, const ct_row_t *row)
 {
-    bool is_new = rows->bytes[0] == 't'; /* They begin with a header. */
-    int file = open(
-        path, O_WRONLY | O_APPEND | O_NOFOLLOW | O_CLOEXEC | (is_new ? O_CREAT | O_EXCL : 0), 0666);
-    if (file < 0)
-        return errno;
-    off_t size = lseek(file, 0, SEEK_END);
-    int cause = ct_write_all(file, rows->bytes, rows->size);
-    if (cause && ftruncate(file, size) != 0)
-        cause = errno;
-    return close(file) != 0 && !cause ? errno : cause;
+    if (!self)
+        return 0;
+    if (!self->side->header)
+        self->side->header = disturbance_header(row->count);
+    return ct_trace_add(self->side, row);
+}
+
+static int64_t count_rows(const char *at, const char *end)
+{
+    int64_t count = 0;
+    for (; (at = memchr(at, '\n', (size_t)(end - at))); at++)
+        count++;
+    return count;
+}
+
+/* Writes from `writing`, and leaves there what the file does not take. Returns 0 or errno. */
+static int write_rows(ct_trace_t *self)
+{
+    buffer_t *rows = &self->writing;
+    if (rows->size == 0)
+        return 0;
+    ct_appended_t done = ct_trace_file_append(self->path, self->header, rows->bytes, rows->size);
+    if (done.size == 0)
+        return done.cause;
+    int64_t count = count_rows(rows->bytes, rows->bytes + done.size);
+    rows->size -= done.size;
+    memmove(rows->bytes, rows->bytes + done.size, rows->size);
+
+    pthread_mutex_lock(&self->lock);
+    self->counts.waiting -= count;
+    self->counts.rotations += done.began && self->has_file;
+    pthread_mutex_unlock(&self->lock);
+    self->has_file = true;
+    return done.cause;
+}
+
+static ct_status_t flush_file(ct_trace_t *self, ct_error_t *error)
+{
+    int cause = write_rows(self); /* What an earlier flush left comes first. */
+    pthread_mutex_lock(&self->lock);
+    if (!cause) {
+        buffer_t empty = self->writing;
+        self->writing = self->filling;
+        self->filling = empty;
+    }
+    bool overflowed = self->counts.lost > self->lost_at_last_flush;
+    self->lost_at_last_flush = self->counts.lost;
+    pthread_mutex_unlock(&self->lock);
+    if (!cause)
+        cause = write_rows(self);
+    if (!cause && !overflowed)
+        return CT_OK;
+    return CT_FAIL(error, CT_ERR_IO, "cannot write %s: %s", self->path,
+                   cause == EEXIST ? "another file is in the way"
+                   : cause         ? strerror(cause)
+                                   : "more rows waited than there was room for");
 }
 
 ct_status_t ct_trace_flush(ct_trace_t *self, ct_error_t *error)
 {
     if (!self)
         return CT_OK;
-    pthread_mutex_lock(&self->lock);
-    buffer_t rows = self->filling;
-    self->filling = self->writing;
-    pthread_mutex_unlock(&self->lock);
-
-    int cause = rows.size > 0 && !self->failure ? append_whole(self->path, &rows) : 0;
-    if (cause)
-        self->failure = cause;
-    rows.size = 0;
-    self->writing = rows;
-    ct_trace_flush(self->side, NULL);
-    return ct_trace_status(self, error);
+    ct_status_t status = flush_file(self, error);
+    ct_status_t side_status = ct_trace_flush(self->side, status == CT_OK ? error : NULL);
+    return status == CT_OK ? side_status : status;
 }
 
-ct_status_t ct_trace_status(ct_trace_t *self, ct_error_t *error)
+ct_trace_counts_t ct_trace_counts(ct_trace_t *self)
 {
-    if (!self)
-        return CT_OK;
-    int cause = self->failure;
-    if (!cause)
-        return ct_trace_status(self->side, error);
-    return CT_FAIL(error, CT_ERR_IO, "cannot write %s: %s", self->path,
-                   cause == ENOBUFS ? "the disk does not keep up" : strerror(cause));
+    ct_trace_counts_t sum = {0};
+    for (; self; self = self->side) {
+        pthread_mutex_lock(&self->lock);
+        sum.lost += self->counts.lost;
+        sum.waiting += self->counts.waiting;
+        sum.rotations += self->counts.rotations;
+        pthread_mutex_unlock(&self->lock);
+    }
+    return sum;
+}
+
+void ct_trace_abandon(ct_trace_t *self)
+{
+    for (; self; self = self->side) {
+        self->counts.lost += self->counts.waiting;
+        self->counts.waiting = 0;
+        self->filling.size = self->writing.size = 0;
+    }
 }

@@ -1,6 +1,7 @@
 #include "log.h"
 
 #include "clock.h"
+#include "log_queue.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -9,14 +10,16 @@
 #include <unistd.h>
 
 #define ERASE_LINE "\r\033[K"
+enum { CLEAR_WAIT_MS = 200 };
 
 static const char *log_name = "cotrack";
-static bool progress_shown;
+static bool on_terminal, progress_shown;
 static int64_t progress_due_ns;
 
 void ct_log_as(const char *name)
 {
     log_name = name;
+    on_terminal = isatty(STDERR_FILENO);
 }
 
 void ct_log(const char *format, ...)
@@ -31,7 +34,9 @@ void ct_log(const char *format, ...)
         if (((unsigned char)*c < ' ' && *c != '\n') || *c == '\x7f')
             *c = '?';
     /* A launcher may have left its progress line on the terminal that we share. */
-    fprintf(stderr, "%s%s: %s\n", isatty(STDERR_FILENO) ? ERASE_LINE : "", log_name, line);
+    char text[sizeof line + 128];
+    snprintf(text, sizeof text, "%s%.100s: %s\n", on_terminal ? ERASE_LINE : "", log_name, line);
+    ct_log_queue_add(log_name, text);
 }
 
 void ct_progress(const char *unit, int64_t done, int64_t total, const char *remark)
@@ -40,7 +45,7 @@ void ct_progress(const char *unit, int64_t done, int64_t total, const char *rema
     if (now_ns < progress_due_ns)
         return;
     progress_due_ns = now_ns + 100 * CT_MS;
-    if (!isatty(STDERR_FILENO))
+    if (!isatty(STDERR_FILENO) || !ct_file_takes_a_line(STDERR_FILENO, 0))
         return;
     progress_shown = true;
     if (total == INT64_MAX) {
@@ -55,7 +60,7 @@ void ct_progress(const char *unit, int64_t done, int64_t total, const char *rema
 
 void ct_progress_clear(void)
 {
-    if (progress_shown)
+    if (progress_shown && ct_file_takes_a_line(STDERR_FILENO, CLEAR_WAIT_MS))
         fputs(ERASE_LINE, stderr);
     progress_shown = false;
 }

@@ -2,7 +2,7 @@
 
 #include <signal.h>
 #include <stdatomic.h>
-#include <stddef.h>
+#include <string.h>
 
 static atomic_int caught;
 
@@ -27,4 +27,15 @@ void ct_signals_catch(void)
 int ct_signal_caught(void)
 {
     return caught;
+}
+
+ct_status_t ct_thread_start(pthread_t *thread, void *(*run)(void *), void *context,
+                            ct_error_t *error)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int cause = pthread_create(thread, NULL, run, context);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return cause ? CT_FAIL(error, CT_ERR_IO, "cannot start a thread: %s", strerror(cause)) : CT_OK;
 }

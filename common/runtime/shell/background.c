@@ -3,18 +3,25 @@
 #include "folder.h"
 #include "signals.h"
 #include "state_file.h"
+#include "writer.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #define FLUSH_NS (100 * CT_MS) /* Well within the 250 ms that a kill may cost. */
 #define SAVE_NS (250 * CT_MS)
 #define SIGNAL_POLL_NS (100 * CT_MS)
-enum { SAVE_DUTY = 20 }; /* Saving takes 1/20 of the time at most. */
+/* Saving takes 1/20 of the time at most, but one save that hung does not put off the next for long.
+ */
+enum { SAVE_DUTY = 20 };
+#define LONGEST_SAVE_PAUSE_NS (5 * CT_SECOND)
 
 struct ct_background {
     ct_shell_t *shell;
-    ct_worker_t *saver, *flusher;
+    ct_writer_t saver, flusher;
     int64_t flush_at_ns, save_at_ns;
+    ct_trace_counts_t counts; /* As the node has them. */
+    bool losing_rows;
 
     /* The gains change only when work ends, so they are turned into JSON once after that: by the
      * learner's thread, which is the one that may read them without a lock. */
@@ -24,9 +31,7 @@ struct ct_background {
 
     /* Owned by the saver's thread while it is busy. */
     json_t *state;
-    bool with_result;
-    ct_status_t save_status;
-    ct_error_t save_error;
+    bool result_is_stale, is_ending;
 };
 
 static void describe_gains(void *context)
@@ -39,31 +44,44 @@ static void describe_gains(void *context)
     }
 }
 
-static void flush(void *context)
+static ct_status_t flush(void *context, ct_error_t *error)
 {
-    ct_trace_flush(context, NULL); /* The tick's thread asks for the status. */
+    return ct_trace_flush(((ct_shell_t *)context)->trace, error);
 }
 
 /* NAME.json is brought up to date with each phase, for a node that is killed for good. */
-static void save(void *context)
+static ct_status_t write_state_and_result(ct_background_t *self, ct_error_t *error)
+{
+    const char *folder = self->shell->options->folder, *name = self->shell->name;
+    if (!self->state)
+        return CT_FAIL_MEMORY(error);
+    ct_status_t restored = ct_shell_restore_files(self->shell, error);
+    if (self->shell->lock < 0)
+        return restored;
+    if (self->is_ending)
+        ct_shell_release_spare(self->shell);
+    CT_TRY(ct_state_file_write(folder, name, self->state, error));
+    if (self->result_is_stale || !ct_folder_has(folder, name, ".json")) {
+        json_object_del(self->state, "resume");
+        CT_TRY(ct_folder_write_json(folder, name, self->state, error));
+        self->result_is_stale = false;
+    }
+    return restored;
+}
+
+static ct_status_t save(void *context, ct_error_t *error)
 {
     ct_background_t *self = context;
-    const char *folder = self->shell->options->folder, *name = self->shell->name;
-    self->save_status = self->state
-                            ? ct_state_file_write(folder, name, self->state, &self->save_error)
-                            : CT_FAIL_MEMORY(&self->save_error);
-    if (self->save_status == CT_OK && self->with_result) {
-        json_object_del(self->state, "resume");
-        self->save_status = ct_folder_write_json(folder, name, self->state, &self->save_error);
-    }
+    ct_status_t status = write_state_and_result(self, error);
     json_decref(self->state);
     self->state = NULL;
+    return status;
 }
 
 static void take_snapshot(ct_background_t *self)
 {
     const char *phase = self->shell->node->role->phase;
-    self->with_result = self->saved_phase && phase != self->saved_phase;
+    self->result_is_stale |= self->saved_phase && phase != self->saved_phase;
     self->saved_phase = phase;
     self->state = ct_entry_snapshot(self->shell);
     if (json_object_update(self->state, self->gains) != 0) {
@@ -87,22 +105,41 @@ static void collect_learner(ct_background_t *self, int64_t wait_ns)
     }
 }
 
-static ct_status_t save_now(ct_background_t *self, ct_error_t *error)
+/* The learner's thread must not be describing the gains. */
+static void take_whole_snapshot(ct_background_t *self)
 {
     describe_gains(self);
     json_decref(self->gains);
     self->gains = self->new_gains;
     take_snapshot(self);
-    save(self);
-    return self->save_status == CT_OK
-               ? CT_OK
-               : CT_FAIL(error, self->save_status, "%s", self->save_error.text);
+}
+
+/* Brings the node's count and its events up to date with the trace. */
+static void account_for_rows(ct_background_t *self, bool is_last)
+{
+    ct_node_t *node = self->shell->node;
+    ct_trace_counts_t now = ct_trace_counts(self->shell->trace);
+    int64_t lost = now.lost - self->counts.lost;
+    node->rows_lost += lost;
+    if (now.rotations > self->counts.rotations)
+        ct_events_add(&node->events, node->tick, "rotated", NULL,
+                      "its trace was moved, removed or emptied, and goes on in a new file");
+    if (lost > 0 && !self->losing_rows && !is_last)
+        ct_events_add(&node->events, node->tick, "rows_lost", NULL,
+                      "is losing rows of its trace: no more can wait for the disk");
+    self->losing_rows |= lost > 0;
+    if (self->losing_rows && (is_last || (lost == 0 && !self->flusher.troubled))) {
+        self->losing_rows = false;
+        ct_events_add(&node->events, node->tick, "rows_lost", NULL,
+                      "has lost %" PRId64 " rows of its trace in all", node->rows_lost);
+    }
+    self->counts = now;
 }
 
 static void destroy(ct_background_t **self)
 {
-    ct_worker_destroy(&(*self)->saver);
-    ct_worker_destroy(&(*self)->flusher);
+    ct_worker_destroy(&(*self)->saver.worker);
+    ct_worker_destroy(&(*self)->flusher.worker);
     json_decref((*self)->gains);
     free(*self);
     *self = NULL;
@@ -110,9 +147,16 @@ static void destroy(ct_background_t **self)
 
 static ct_status_t start(ct_background_t *self, ct_error_t *error)
 {
-    CT_TRY(ct_worker_new(&self->saver, error));
-    CT_TRY(ct_worker_new(&self->flusher, error));
-    return save_now(self, error);
+    ct_shell_t *shell = self->shell;
+    self->saver =
+        (ct_writer_t){.node = shell->node, .what = "its state", .write = save, .context = self};
+    self->flusher =
+        (ct_writer_t){.node = shell->node, .what = "its trace", .write = flush, .context = shell};
+    CT_TRY(ct_worker_new(&self->saver.worker, error));
+    CT_TRY(ct_worker_new(&self->flusher.worker, error));
+    take_whole_snapshot(self);
+    ct_writer_start(&self->saver);
+    return CT_OK;
 }
 
 ct_status_t ct_background_new(ct_shell_t *shell, ct_background_t **out, ct_error_t *error)
@@ -126,16 +170,44 @@ ct_status_t ct_background_new(ct_shell_t *shell, ct_background_t **out, ct_error
     return status;
 }
 
-ct_status_t ct_background_finish(ct_background_t **self, ct_error_t *error)
+static bool save_and_wait(ct_background_t *self)
+{
+    take_whole_snapshot(self);
+    ct_writer_start(&self->saver);
+    return ct_writer_await(&self->saver);
+}
+
+static bool flush_and_wait(ct_background_t *self)
+{
+    ct_writer_start(&self->flusher);
+    return ct_writer_await(&self->flusher);
+}
+
+/* False if the disk hangs. The trace is done with before the spare room is given up, or it would
+ * take that room. */
+static bool write_last(ct_background_t *self)
+{
+    if (!ct_writer_await(&self->saver) || !ct_writer_await(&self->flusher) || !flush_and_wait(self))
+        return false;
+    /* If the folder has only just been removed, a save brings it back. */
+    if (self->flusher.status != CT_OK && !(save_and_wait(self) && flush_and_wait(self)))
+        return false;
+    ct_trace_abandon(self->shell->trace);
+    account_for_rows(self, true);
+    self->is_ending = true;
+    return save_and_wait(self);
+}
+
+void ct_background_finish(ct_background_t **self)
 {
     /* After a signal, learning is abandoned. describe_gains is waited for: it writes to *self. */
     do
         collect_learner(*self, (*self)->describing ? CT_NEVER : SIGNAL_POLL_NS);
     while (ct_worker_is_busy((*self)->shell->learner) && !ct_signal_caught());
-    ct_worker_collect((*self)->saver, CT_NEVER, &(int64_t){0});
-    ct_status_t status = save_now(*self, error);
-    destroy(self);
-    return status;
+    if (write_last(*self))
+        destroy(self);
+    else
+        (*self)->shell->disk_hangs = true;
 }
 
 void ct_background_work(ct_background_t *self)
@@ -155,26 +227,25 @@ void ct_background_work(ct_background_t *self)
     }
 }
 
-ct_status_t ct_background_write(ct_background_t *self, int64_t now_ns, ct_error_t *error)
+void ct_background_write(ct_background_t *self, int64_t now_ns)
 {
     int64_t took_ns;
-    ct_worker_collect(self->flusher, 0, &took_ns);
-    if (now_ns >= self->flush_at_ns && self->shell->trace && !ct_worker_is_busy(self->flusher)) {
+    ct_writer_collect(&self->flusher, &took_ns);
+    if (now_ns >= self->flush_at_ns && self->shell->trace) {
         self->flush_at_ns = now_ns + FLUSH_NS;
-        ct_worker_start(self->flusher, flush, self->shell->trace);
+        account_for_rows(self, false);
+        if (!ct_worker_is_busy(self->flusher.worker))
+            ct_writer_start(&self->flusher);
     }
 
-    if (ct_worker_collect(self->saver, 0, &took_ns)) {
-        self->save_at_ns = now_ns + ct_max(SAVE_NS, SAVE_DUTY * took_ns);
-        if (self->save_status != CT_OK)
-            return CT_FAIL(error, self->save_status, "%s", self->save_error.text);
-    }
+    if (ct_writer_collect(&self->saver, &took_ns))
+        self->save_at_ns =
+            now_ns + ct_min(ct_max(SAVE_NS, SAVE_DUTY * took_ns), LONGEST_SAVE_PAUSE_NS);
     const ct_role_t *role = self->shell->node->role;
     bool gains_current = !role->resumable || (!self->gains_changed && !self->describing);
     bool due = now_ns >= self->save_at_ns || (role->resumable && role->phase != self->saved_phase);
-    if (due && gains_current && !ct_worker_is_busy(self->saver)) {
+    if (due && gains_current && !ct_worker_is_busy(self->saver.worker)) {
         take_snapshot(self);
-        ct_worker_start(self->saver, save, self);
+        ct_writer_start(&self->saver);
     }
-    return CT_OK;
 }

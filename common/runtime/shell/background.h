@@ -8,14 +8,15 @@
 
 typedef struct ct_background ct_background_t;
 
-/* Saves the state once before it returns, so that a restart is known as one. */
+/* Begins to save the state at once, so that a restart is known as one. */
 ct_status_t ct_background_new(ct_shell_t *shell, ct_background_t **out, ct_error_t *error);
-/* Waits for what is under way, unless a signal has come, and saves the state a last time. */
-ct_status_t ct_background_finish(ct_background_t **self, ct_error_t *error);
+/* Waits for what is under way, and writes the trace and the state a last time. After a signal it
+ * waits neither for learning nor for a disk that hangs; the shell's `disk_hangs` tells of that. */
+void ct_background_finish(ct_background_t **self);
 
 /* Between a tick's measurement and its input: puts finished work in force, and starts more. */
 void ct_background_work(ct_background_t *self);
-/* Between ticks: starts the writes that are due. Fails if an earlier one did. */
-ct_status_t ct_background_write(ct_background_t *self, int64_t now_ns, ct_error_t *error);
+/* Between ticks: starts the writes that are due, and tells of those that failed. */
+void ct_background_write(ct_background_t *self, int64_t now_ns);
 
 #endif

@@ -8,7 +8,6 @@
 #include "state_file.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -141,33 +140,14 @@ static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
     return CT_OK;
 }
 
-typedef enum { THIS_RUN, UNFINISHED_RUN, FINISHED_RUN } files_of_t;
-
-/* Even with no state to go by, NAME.json tells which run the trace is of. */
-static files_of_t whose_files(const ct_shell_t *self)
+/* Even with no state to go by, NAME.json tells whether the trace is of this run. */
+static bool files_are_of_this_run(const ct_shell_t *self)
 {
     ct_path_t path = ct_folder_path(self->options->folder, self->name, ".json");
     json_t *result = self->saved ? json_incref(self->saved) : json_load_file(path.text, 0, NULL);
-    uint64_t run = ct_json_id_at(result, "run");
-    bool unfinished = run && (strcmp(ct_json_text_at(result, "status", ""), "running") == 0 ||
-                              json_is_true(json_object_get(result, "stopped")));
+    bool same = ct_json_id_at(result, "run") == ct_session_run(self->session);
     json_decref(result);
-    if (run == ct_session_run(self->session))
-        return THIS_RUN;
-    return self->saved || unfinished ? UNFINISHED_RUN : FINISHED_RUN;
-}
-
-static ct_status_t set_trace_aside(ct_shell_t *self, ct_error_t *error)
-{
-    const char *const suffixes[] = {".csv", CT_DISTURBANCE_SUFFIX};
-    for (int i = 0; i < CT_COUNT(suffixes); i++) {
-        ct_path_t aside;
-        CT_TRY(ct_folder_set_aside(self->options->folder, self->name, suffixes[i], &aside, error));
-        if (aside.text[0])
-            ct_events_add(&self->node->events, self->node->tick, "set_aside", NULL,
-                          "its trace of another run is kept as %s", aside.text);
-    }
-    return CT_OK;
+    return same;
 }
 
 static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
@@ -176,7 +156,7 @@ static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
     while (self->node->tick < tick) {
         ct_node_act(self->node);
         if (ct_node_trace(self->node, self->trace) > 1 << 20)
-            CT_TRY(ct_trace_flush(self->trace, error));
+            ct_trace_flush(self->trace, NULL); /* What fails waits for the background. */
         CT_TRY(ct_node_advance(self->node, error));
         if (self->node->tick % 4096 == 0)
             CT_TRY(ct_shell_service(self, NULL, error));
@@ -191,11 +171,10 @@ ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
                                       : ct_shell_await(self, CT_GOAL_TIME, error));
     CT_TRY(ct_shell_service(self, NULL, error)); /* Passes on the time before the disk is used. */
 
-    files_of_t files = whose_files(self);
-    const json_t *saved = files == THIS_RUN ? self->saved : NULL;
+    bool returning = files_are_of_this_run(self);
+    const json_t *saved = returning ? self->saved : NULL;
     int64_t run_ns = run_ns_now(self), tick = 0;
-    if (files == THIS_RUN || options->restarted ||
-        (run_ns > LATEST_START_NS && options->launcher < 0)) {
+    if (returning || options->restarted || (run_ns > LATEST_START_NS && options->launcher < 0)) {
         tick = ct_max(run_ns / self->scenario->period_ns + 1, options->not_before);
         tick =
             ct_min(ct_next_tick_up(self->scenario, options->node, tick), self->scenario->ticks - 1);
@@ -204,10 +183,8 @@ ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
     }
     if (self->saved && !saved)
         ct_node_keep_gains(self->node, self->saved);
-    if (files == UNFINISHED_RUN)
-        CT_TRY(set_trace_aside(self, error));
     json_decref(self->saved);
     self->saved = NULL;
-    CT_TRY(ct_shell_open_records(self, files != FINISHED_RUN, error));
+    CT_TRY(ct_shell_open_records(self, returning, error));
     return catch_up(self, tick, error);
 }

@@ -13,7 +13,8 @@ typedef struct {
     uint16_t steady; /* It has nothing more to learn. */
 } ct_launcher_note_t;
 
-/* A launched node's exit status when it ran to the end but did not learn. The others run on. */
+/* A launched node's exit status when it ran to the end, but did not learn or could not record it
+ * all. The others run on. */
 enum { CT_EXIT_NOT_TRACKING = 3 };
 
 #endif

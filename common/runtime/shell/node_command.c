@@ -2,6 +2,7 @@
 
 #include "crash.h"
 #include "log.h"
+#include "log_queue.h"
 #include "scenario_option.h"
 #include "shell.h"
 #include "signals.h"
@@ -37,12 +38,14 @@ int ct_node_command(const ct_arguments_t *arguments, const ct_role_kind_t *kind,
     ct_scenario_t *scenario = NULL;
     ct_shell_options_t options = {.kind = kind};
     ct_log_as(name);
+    ct_log_queue_open(); /* Even a warning about the scenario must not hold up a restart. */
     int exit_status =
         ct_exit_status(read_arguments(arguments, name, &scenario, &options, &error), &error);
     if (exit_status == CT_EXIT_OK) {
         ct_signals_catch();
         exit_status = ct_run_through_crashes(options);
     }
+    ct_log_queue_drain();
     ct_scenario_destroy(&scenario);
     return exit_status;
 }

@@ -164,8 +164,8 @@ ct_status_t ct_shell_service(ct_shell_t *self, int64_t *wake_at_ns, ct_error_t *
         ct_shell_drain(self); /* A node that never has to wait must still listen. */
         ct_transport_maintain(self->transport, now_ns, on_refusal, self);
         tell_launcher(self);
-        CT_TRY(self->scenario->mode == CT_MODE_LOCKSTEP ? ct_trace_flush(self->trace, error)
-                                                        : ct_trace_status(self->trace, error));
+        if (self->scenario->mode == CT_MODE_LOCKSTEP)
+            CT_TRY(ct_trace_flush(self->trace, error));
         now_ns = ct_clock_ns();
         if (wake_at_ns)
             *wake_at_ns = now_ns; /* What was drained may be what the caller waits for. */

@@ -26,7 +26,7 @@ static int64_t due_ns(const ct_shell_t *shell, int64_t tick)
 static ct_status_t await_tick(loop_t *self, int64_t tick, ct_error_t *error)
 {
     for (int64_t now_ns = ct_clock_ns();; now_ns = ct_clock_ns()) {
-        CT_TRY(ct_background_write(self->background, now_ns, error));
+        ct_background_write(self->background, now_ns);
         int64_t until_ns = due_ns(self->shell, tick);
         if (now_ns >= until_ns)
             return CT_OK;
@@ -106,6 +106,6 @@ ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
     double ran_us = (double)ct_max(ct_clock_ns() - due_ns(shell, first), 0) / CT_US;
     shell->figures.tick_us = ran_us / (double)ct_max(next - first - 1, 1);
     shell->figures.lateness_p99_us = ct_lateness_quantile_us(&self.lateness, 0.99);
-    ct_status_t finished = ct_background_finish(&self.background, status == CT_OK ? error : NULL);
-    return status == CT_OK ? finished : status;
+    ct_background_finish(&self.background);
+    return status;
 }

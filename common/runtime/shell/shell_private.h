@@ -18,8 +18,10 @@ typedef struct {
     const ct_shell_options_t *options;
     const ct_scenario_t *scenario;
     const char *name;
-    int lock;
-    int lookahead; /* How many ticks early a state may come. */
+    int lock;        /* On the folder, or -1. */
+    int spare;       /* Realtime: a nameless file that holds room for the last writes, or -1. */
+    bool disk_hangs; /* A thread is stuck in a write, and the node must end without it. */
+    int lookahead;   /* How many ticks early a state may come. */
     ct_node_t *node;
     ct_session_t *session;
     ct_transport_t *transport;
@@ -40,10 +42,20 @@ typedef struct {
 
 /* node_files.c */
 ct_node_figures_t ct_shell_figures(const ct_shell_t *self);
-/* Makes the node's files this run's. With `append`, its trace is continued. */
+/* Takes the node's name in the folder, and checks its files. In real time, damaged ones are set
+ * aside, each with an entry in `events`. */
+ct_status_t ct_shell_claim_files(ct_shell_t *self, ct_events_t *events, ct_error_t *error);
+/* Realtime, on the saver's thread: brings back the folder, its lock and the scenario's copy if they
+ * are gone, and keeps room on the disk for the last writes. */
+ct_status_t ct_shell_restore_files(ct_shell_t *self, ct_error_t *error);
+void ct_shell_release_spare(ct_shell_t *self);
+/* Makes the node's files this run's. With `append`, its trace is continued. In real time, any
+ * other trace is set aside unless its run ended, and a write that fails is no failure. */
 ct_status_t ct_shell_open_records(ct_shell_t *self, bool append, ct_error_t *error);
 /* Concludes the node and writes its result. `failure`, unless NULL, is what cut the run short. */
 ct_status_t ct_shell_close_records(ct_shell_t *self, const char *failure, ct_error_t *error);
+/* Once the run is over and its result is written. */
+void ct_shell_remove_state(const ct_shell_t *self);
 
 /* pump.c */
 ct_session_port_t ct_shell_port(ct_shell_t *self);

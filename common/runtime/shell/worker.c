@@ -1,14 +1,13 @@
 #include "worker.h"
 
 #include "clock.h"
+#include "signals.h"
 
 #include <assert.h>
 #include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 
 struct ct_worker {
     pthread_t thread;
@@ -50,17 +49,12 @@ ct_status_t ct_worker_new(ct_worker_t **out, ct_error_t *error)
         return CT_FAIL_MEMORY(error);
     sem_init(&self->started, 0, 0);
     sem_init(&self->ended, 0, 0);
-    /* Signals must wake the tick's thread, so this one starts with them blocked. */
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int cause = pthread_create(&self->thread, NULL, serve, self);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (cause == 0)
-        return CT_OK;
-    free(self);
-    *out = NULL;
-    return CT_FAIL(error, CT_ERR_IO, "cannot start a thread: %s", strerror(cause));
+    ct_status_t status = ct_thread_start(&self->thread, serve, self, error);
+    if (status != CT_OK) {
+        free(self);
+        *out = NULL;
+    }
+    return status;
 }
 
 void ct_worker_destroy(ct_worker_t **self)

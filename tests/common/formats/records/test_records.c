@@ -91,8 +91,82 @@ Test(trace, takes_back_a_write_that_fails_halfway)
     setrlimit(RLIMIT_FSIZE, &before);
     cr_assert_eq(status, CT_ERR_IO);
     ASSERT_CONTAINS(error.text, "a.csv");
+    cr_assert_str_eq(scratch_read("a.csv"), HEADER);
+    add(trace, 1, 2, 2);
+    ct_trace_destroy(&trace);
+    cr_assert_str_eq(scratch_read("a.csv"), HEADER "0,tracking,1,1\n1,tracking,2,2\n");
+}
+
+Test(trace, holds_a_bounded_backlog_and_counts_every_row_past_it)
+{
+    enum { ROWS = 1000000 };
+    ct_trace_t *trace;
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 1, false, &trace, &error), error);
+    for (int t = 0; t < ROWS; t++)
+        add(trace, t, 1, 1);
+    cr_assert_eq(ct_trace_flush(trace, &error), CT_ERR_IO);
+    add(trace, ROWS, 1, 1);
+    ASSERT_OK(ct_trace_flush(trace, &error), error);
+    ct_trace_counts_t counts = ct_trace_counts(trace);
+    ct_trace_destroy(&trace);
+    const char *text = scratch_read("a.csv");
+    int64_t lines = 0;
+    for (const char *at = text; *at; at++)
+        lines += *at == '\n';
+    cr_assert(strlen(text) <= 16 << 20 && counts.waiting == 0);
+    cr_assert_eq(lines - 1 + counts.lost, ROWS + 1);
+    cr_assert(strstr(text, ",1\n1000000,tracking,1,1\n"));
+}
+
+Test(trace, begins_both_files_anew_when_they_are_removed_or_emptied)
+{
+    ct_trace_t *trace;
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 1, false, &trace, &error), error);
+    for (int t = 0; t < 2; t++) {
+        scratch_write("a.csv", "");
+        unlink(scratch_path("a.disturbance.csv"));
+        add(trace, t, 1, 1);
+        add_disturbance(trace, t);
+        ASSERT_OK(ct_trace_flush(trace, &error), error);
+    }
+    cr_assert_eq(ct_trace_counts(trace).rotations, 3);
+    ct_trace_destroy(&trace);
+    cr_assert_str_eq(scratch_read("a.csv"), HEADER "1,tracking,1,1\n");
+    cr_assert_str_eq(scratch_read("a.disturbance.csv"), "t,d1,d2\n1,0.5,-1\n");
+}
+
+Test(trace, with_other_columns_is_set_aside_and_not_continued)
+{
+    ct_trace_t *trace;
+    scratch_write("a.csv", "t,phase,x1,x2\n7,tracking,1,1\n");
+    ASSERT_OK(ct_trace_open(FOLDER, "a", HEADER, 1, true, &trace, &error), error);
     ct_trace_destroy(&trace);
     cr_assert_str_eq(scratch_read("a.csv"), HEADER);
+    ASSERT_CONTAINS(scratch_read("a.csv.aside-1"), "7,tracking");
+}
+
+Test(folder, tells_what_a_power_cut_leaves_from_a_users_file)
+{
+    static const struct {
+        const char *suffix, *start;
+        size_t zeros;
+        bool damaged;
+    } cases[] = {{".csv", "", 0, true},
+                 {".csv", "", 9000, true},
+                 {".csv", "t,ph", 9000, true},
+                 {".csv", HEADER, 9000, false},
+                 {".csv", "t,ph", 0, false},
+                 {".csv", "my,data", 9000, false},
+                 {".json", "{\n  \"f", 9, true},
+                 {".json", "{\"mine\"", 9, false},
+                 {".state", CT_STATE_MARK "1 ", 9, true},
+                 {".state", CT_STATE_MARK, 0, false}};
+    for (int i = 0; i < CT_COUNT(cases); i++) {
+        ct_path_t path = ct_folder_path(FOLDER, "a", cases[i].suffix);
+        scratch_write(strrchr(path.text, '/') + 1, cases[i].start);
+        cr_assert(truncate(path.text, (off_t)(strlen(cases[i].start) + cases[i].zeros)) == 0);
+        cr_assert_eq(ct_folder_is_damaged(FOLDER, "a", cases[i].suffix), cases[i].damaged, "%d", i);
+    }
 }
 
 Test(folder, never_replaces_a_file_or_a_link_that_is_not_ours)
