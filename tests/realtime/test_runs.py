@@ -39,6 +39,9 @@ class Runs(FleetTest):
     def rows(self, file_name):
         return [line.split(",") for line in (self.out / file_name).read_text().split("\n")[1:-1]]
 
+    def result(self, name):
+        return json.loads((self.out / f"{name}.json").read_text())
+
     def test_a_leader_that_began_a_second_run_comes_back_to_the_first(self):
         self.plan(a1=["leader"], a2=["leader"])
         self.start_all()
@@ -66,6 +69,7 @@ class Runs(FleetTest):
                             lambda: self.state(name)["resume"]["origin"] > tick + 25)
             self.assert_controlled(name, since)
         self.assertEqual((self.state("leader")["run"], self.state("a2")["K"]), (run, gain))
+        self.wait_until("a2's result to name the run", lambda: self.result("a2")["run"] == run)
         self.assertIn("took up the run of a1", self.log("leader"))
         self.assertEqual(self.rows("a2.csv.aside-1"), first_trace)
         self.assertEqual({row[1] for row in self.rows("a2.csv")}, {"tracking"})
@@ -84,7 +88,7 @@ class Runs(FleetTest):
         for name in "a1", "leader":
             self.start(name)
         self.assertEqual([self.processes[name].wait() for name in ("a1", "leader")], [0, 0])
-        result, rows = json.loads((self.out / "a1.json").read_text()), self.rows("a1.csv")
+        result, rows = self.result("a1"), self.rows("a1.csv")
         self.assertEqual((result["K"], result["restarts"]), (gain, 0))
         self.assertEqual({row[1] for row in rows}, {"tracking"})
         errors = [abs(float(row[2]) - math.cos(0.05 * int(row[0]))) for row in rows[100:] if row[2]]

@@ -28,6 +28,7 @@ struct ct_background {
     json_t *gains, *new_gains;
     bool gains_changed, describing;
     const char *saved_phase;
+    uint64_t saved_run;
 
     /* Owned by the saver's thread while it is busy. */
     json_t *state;
@@ -49,7 +50,7 @@ static ct_status_t flush(void *context, ct_error_t *error)
     return ct_trace_flush(((ct_shell_t *)context)->trace, error);
 }
 
-/* NAME.json is brought up to date with each phase, for a node that is killed for good. */
+/* NAME.json is brought up to date with each phase and run, for a node that is killed for good. */
 static ct_status_t write_state_and_result(ct_background_t *self, ct_error_t *error)
 {
     const char *folder = self->shell->options->folder, *name = self->shell->name;
@@ -81,7 +82,10 @@ static ct_status_t save(void *context, ct_error_t *error)
 static void take_snapshot(ct_background_t *self)
 {
     const char *phase = self->shell->node->role->phase;
-    self->result_is_stale |= self->saved_phase && phase != self->saved_phase;
+    uint64_t run = ct_session_run(self->shell->session);
+    self->result_is_stale |=
+        self->saved_phase && (phase != self->saved_phase || run != self->saved_run);
+    self->saved_run = run;
     self->saved_phase = phase;
     self->state = ct_entry_snapshot(self->shell);
     if (json_object_update(self->state, self->gains) != 0) {
