@@ -71,8 +71,8 @@ static bool examine(ct_watcher_t *watcher, const ct_scenario_t *scenario, bool a
         last = answer;
         problem = alive_will_do ? NULL : ailment(first, last);
     }
-    if (!last && *ct_watcher_trouble(watcher, 0))
-        problem = ct_watcher_trouble(watcher, 0);
+    if (!last && *ct_watcher_suspicion(watcher, 0))
+        problem = ct_watcher_suspicion(watcher, 0);
 
     printf("%s: %s", scenario->nodes[0].name, problem ? "unhealthy" : "healthy");
     if (last)

@@ -1,6 +1,7 @@
 #include "plant_line.h"
 
 #include "duration.h"
+#include "source_port.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -41,8 +42,10 @@ ct_status_t ct_plant_line_dial(ct_plant_line_t *self, void *context, const char 
     self->dialled_ns = now_ns;
     self->socket = zmq_socket(context, ZMQ_DEALER);
     self->monitor = self->socket ? zmq_socket(context, ZMQ_PAIR) : NULL;
+    ct_sourced_endpoint_t sourced;
+    const char *route = ct_source_port_choose(endpoint, &sourced) ? sourced.text : endpoint;
     if (self->monitor && configure(self->socket, endpoint) && watch(self) &&
-        zmq_connect(self->socket, endpoint) == 0)
+        zmq_connect(self->socket, route) == 0)
         return CT_OK;
 
     int cause = zmq_errno();

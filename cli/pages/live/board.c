@@ -175,9 +175,9 @@ static bool is_off_reference(const ct_board_t *self, int node)
 
 static json_t *node_new(const ct_board_t *self, int node)
 {
-    static const char *const keys[] = {"samples",   "learned_at",      "missed_deadlines",
-                                       "restarts",  "links",           "lost",
-                                       "relearned", "limit_violations"};
+    static const char *const keys[] = {
+        "samples", "learned_at", "missed_deadlines", "restarts",     "links",
+        "lost",    "relearned",  "limit_violations", "links_omitted"};
     const place_t *place = &self->places[node];
     const char *message =
         *place->trouble ? place->trouble : ct_json_text_at(place->status, "message", "");

@@ -183,6 +183,7 @@ function headline() {
   if (!answering) words = ended ? "The run has ended." : "No node answers.";
   const errors = agents.filter((node) => node.answers && node.error !== null);
   const healthy = [...view.links.values()].filter((link) => link.health === "healthy");
+  const omitted = agents.reduce((sum, node) => sum + (Number(node.links_omitted) || 0), 0);
   const tone = down ? "bad" : those("off reference").length > 0 ? "busy"
     : tracking === agents.length ? "good" : "";
   return [
@@ -192,7 +193,9 @@ function headline() {
     facts([
       ["Tick", formatCount(tick) + (scenario.ticks ? ` of ${formatCount(scenario.ticks)}` : "")],
       ["Largest error", formatError(Math.max(...errors.map((node) => node.error)))],
-      ["Healthy links", `${formatCount(healthy.length)} of ${formatCount(scenario.links)}`],
+      ["Healthy links",
+        `${formatCount(healthy.length)} of ${formatCount(scenario.links - omitted)}` +
+        (omitted > 0 ? `, and ${formatCount(omitted)} not reported` : "")],
       ["Mode", scenario.realtime ? `realtime, ${formatNumber(scenario.period_ms)} ms` : "lockstep"],
     ]),
   ];

@@ -1,10 +1,10 @@
 /* Moves messages between the transport, the session and the node, and does the housekeeping. */
 #include "shell_private.h"
 
-#include "json_text.h"
 #include "log.h"
 #include "random.h"
 #include "signals.h"
+#include "status_text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -95,7 +95,8 @@ static void on_refusal(void *context, int node, ct_refusal_t refusal)
     ct_error_t line;
     ct_error_set(&line, "refused a connection: %s", refusal.reason);
     self->node->rejected++;
-    log_rate_limited(self, "refused", NULL, line.text);
+    if (*refusal.reason)
+        log_rate_limited(self, "refused", NULL, line.text);
 }
 
 static void answer_watcher(ct_shell_t *self, ct_watch_t watch)
@@ -103,7 +104,7 @@ static void answer_watcher(ct_shell_t *self, ct_watch_t watch)
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *report = ct_node_report(self->node, &figures, WATCHED_EVENTS);
     size_t size;
-    char *text = report ? ct_json_print(report, &size) : NULL;
+    char *text = report ? ct_status_text(report, &size) : NULL;
     ct_outputs_t outputs = {0};
     if (text && watch.wants_outputs && size <= MAX_STATUS_WITH_OUTPUTS)
         outputs = ct_recent_since(&self->recent, watch.from_tick);
@@ -124,7 +125,7 @@ static bool handle_one(ct_shell_t *self, int wait_ms)
     if (!ct_transport_receive(self->transport, wait_ms, &message, &problem))
         return false;
     if (problem)
-        reject(self, message.sender, problem);
+        reject(self, message.sender, *problem ? problem : NULL);
     else if (message.kind == CT_MESSAGE_WATCH)
         answer_watcher(self, message.watch);
     else

@@ -46,7 +46,8 @@ static ct_status_t set_up(ct_shell_t *self, ct_events_t *first_events, ct_error_
     if (!lockstep)
         CT_TRY(ct_log_queue_start_thread(error));
     CT_TRY(ct_shell_claim_files(self, first_events, error));
-    CT_TRY(ct_transport_new(scenario, options->node, options->key_path, &self->transport, error));
+    CT_TRY(ct_transport_new(scenario, options->node, options->key_path, options->launcher >= 0,
+                            &self->transport, error));
     CT_TRY(ct_node_new(options->kind, scenario, options->node, self->lookahead, lockstep,
                        &self->node, error));
     self->recent = ct_recent_new(&self->node->arena, scenario->p);

@@ -3,14 +3,12 @@
 #ifndef CT_DIALER_H
 #define CT_DIALER_H
 
-#include "keys.h"
-#include "sockets.h"
+#include "call.h"
 
 typedef struct ct_dialer ct_dialer_t;
 
-/* Borrows `node` and `keys`. Without keys, the link is plain. */
-ct_status_t ct_dialer_new(const ct_node_spec_t *node, const ct_key_pair_t *keys,
-                          size_t max_message_size, ct_dialer_t **out, ct_error_t *error);
+/* Borrows the callee's node and keys. */
+ct_status_t ct_dialer_new(ct_callee_t callee, ct_dialer_t **out, ct_error_t *error);
 void ct_dialer_destroy(ct_dialer_t **self);
 
 /* False while there is no connection, or its queue is full. */
@@ -18,8 +16,10 @@ bool ct_dialer_send(ct_dialer_t *self, const void *bytes, size_t size);
 /* A reply from the node, if one has come. */
 bool ct_dialer_receive(ct_dialer_t *self, zmq_msg_t *frame);
 
-/* Call some ten times a second. Returns NULL, or why a handshake has just failed; the text lasts
- * until the next call. */
+/* Call some ten times a second. Returns NULL, or why a handshake has just failed, once that
+ * cannot be put down to a change of address. The text lasts until the next call. */
 const char *ct_dialer_maintain(ct_dialer_t *self, int64_t now_ns);
+/* Why the latest handshakes seem to have failed, however briefly; or "". */
+const char *ct_dialer_suspicion(const ct_dialer_t *self);
 
 #endif

@@ -1,12 +1,16 @@
 #include "listener.h"
 
 #include "resolver.h"
+#include "streak.h"
+
+#define WRONG_KEY_PAUSE_NS (1500 * CT_MS) /* A dialer tries several times a second. */
 
 struct ct_listener {
     zactor_t *authenticator;
     zsock_t *socket, *monitor;
     int fd;
     zmq_msg_t route, frame;
+    ct_streak_t wrong_keys;
 };
 
 static bool require_keys(ct_listener_t *self, const ct_key_pair_t *keys,
@@ -127,23 +131,31 @@ int ct_listener_fd(const ct_listener_t *self)
     return self->fd;
 }
 
-const char *ct_listener_next_refusal(ct_listener_t *self)
+static const char *explain_protocol_error(ct_listener_t *self, uint32_t detail, int64_t now_ns)
+{
+    if (detail == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
+        return self->authenticator ? "security mismatch: it has no key, and we use CURVE"
+                                   : "security mismatch: it uses CURVE, and we do not";
+    if (detail != ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC)
+        return "its handshake is malformed";
+    bool lasting = ct_streak_extend(&self->wrong_keys, now_ns, WRONG_KEY_PAUSE_NS);
+    return lasting ? "key mismatch: it has the wrong public key for us" : "";
+}
+
+const char *ct_listener_next_refusal(ct_listener_t *self, int64_t now_ns)
 {
     uint32_t detail;
     for (int event; (event = ct_monitor_next(self->monitor, &detail));) {
         if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH)
             return "key mismatch: its key is unknown";
-        /* A plain client can see the mismatch first, and leave before we do. */
+        if (event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
+            return explain_protocol_error(self, detail, now_ns);
+        /* A plain client can see the mismatch first, and leave before we do. But so does one that
+         * was after another node, when it finds that node's new address. */
         if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL && self->authenticator)
-            return "it hung up in the handshake, as a client does if it has no key";
-        if (event != ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
-            continue;
-        if (detail == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
-            return self->authenticator ? "security mismatch: it has no key, and we use CURVE"
-                                       : "security mismatch: it uses CURVE, and we do not";
-        if (detail == ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC)
-            return "key mismatch: it has the wrong public key for us";
-        return "its handshake is malformed";
+            return ct_streak_is_running(&self->wrong_keys, now_ns)
+                       ? ""
+                       : "it hung up in the handshake, as a client does if it has no key";
     }
     return NULL;
 }

@@ -27,7 +27,8 @@ void ct_listener_reply(ct_listener_t *self, const void *bytes, size_t size);
 /* Becomes readable when something may have come, once ct_listener_receive has returned false. */
 int ct_listener_fd(const ct_listener_t *self);
 
-/* The reason for the next refused connection; NULL when there are no more. */
-const char *ct_listener_next_refusal(ct_listener_t *self);
+/* The reason for the next refused connection; NULL when there are no more. It is "" for one that
+ * may only have been meant for the last holder of our address. */
+const char *ct_listener_next_refusal(ct_listener_t *self, int64_t now_ns);
 
 #endif

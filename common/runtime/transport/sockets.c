@@ -19,7 +19,7 @@ void ct_sockets_prepare(int peer_count)
     zsys_handler_set(NULL);
     zsys_init();
     zsys_set_logstream(NULL); /* It would be standard output, which is for results. */
-    zsys_set_max_sockets(8 * (size_t)peer_count + 64);
+    zsys_set_max_sockets(16 * (size_t)peer_count + 64);
 }
 
 ct_status_t ct_fail_no_address(const ct_node_spec_t *node, ct_error_t *error)
@@ -46,7 +46,7 @@ zsock_t *ct_socket_new(int type, size_t max_message_size)
     zsock_set_maxmsgsize(socket, (int)(max_message_size + OVERSIZE_MARGIN));
     zsock_set_sndhwm(socket, 256);
     zsock_set_rcvhwm(socket, 256);
-    zsock_set_handshake_ivl(socket, 3000);
+    zsock_set_handshake_ivl(socket, 10000); /* CURVE takes some four round trips. */
     zsock_set_linger(socket, 200); /* Flushes the last messages, yet stops within a second. */
     return socket;
 }
@@ -58,6 +58,7 @@ zsock_t *ct_monitor_new(zsock_t *socket)
     snprintf(name, sizeof name, "inproc://cotrack-monitor-%u", serial++);
     int events = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL |
                  ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
+                 ZMQ_EVENT_CONNECT_DELAYED | ZMQ_EVENT_CONNECTED | ZMQ_EVENT_CLOSED |
                  ZMQ_EVENT_DISCONNECTED;
     zsock_t *monitor = zsock_new(ZMQ_PAIR);
     if (monitor)

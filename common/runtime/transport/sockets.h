@@ -24,8 +24,8 @@ ct_endpoint_t ct_endpoint(const char *host, int port);
 /* A socket with the options that every link has, or NULL. */
 zsock_t *ct_socket_new(int type, size_t max_message_size);
 
-/* A socket that reports the outcome of each of `socket`'s handshakes, and each disconnection.
- * Unlike zmonitor, it needs no thread. NULL on failure. */
+/* A socket that reports the outcome of each of `socket`'s attempts to connect and of each
+ * handshake, and each disconnection. Unlike zmonitor, it needs no thread. NULL on failure. */
 zsock_t *ct_monitor_new(zsock_t *socket);
 /* The next ZMQ_EVENT_* and its detail, without waiting; 0 if there is none. */
 int ct_monitor_next(zsock_t *monitor, uint32_t *detail);

@@ -3,20 +3,25 @@
 #include "dialer.h"
 #include "duration.h"
 #include "listener.h"
+#include "streak.h"
 #include "wire.h"
 
 #include <poll.h>
 
+#define STRAY_PAUSE_NS CT_SECOND /* Several Hellos. */
 /* How much of a flood is read at one go, so that it cannot hold up a tick. */
 enum { MAX_BATCH = 64 };
 
 struct ct_transport {
     const ct_scenario_t *scenario;
+    const ct_node_spec_t *spec;
     ct_key_pair_t keys;
     ct_wire_t *wire;
     ct_listener_t *listener;
     ct_dialer_t **dialers; /* By node; NULL for all but the neighbours. */
     int *neighbours, neighbour_count;
+    ct_streak_t strays;
+    int64_t maintained_ns; /* 0 until the first time. */
     ct_error_t problem;
     ct_arena_t arena;
 };
@@ -27,7 +32,8 @@ void ct_transport_prepare(const ct_scenario_t *scenario, int node)
 }
 
 static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec,
-                                const ct_key_pair_t *keys, ct_error_t *error)
+                                const ct_key_pair_t *keys, bool ports_are_reserved,
+                                ct_error_t *error)
 {
     const ct_scenario_t *scenario = self->scenario;
     int edge_count = spec->hears_count + spec->listener_count, admitted_count = 0;
@@ -56,14 +62,18 @@ static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec
         int node = self->neighbours[i];
         if (self->dialers[node])
             continue;
-        CT_TRY(ct_dialer_new(&scenario->nodes[node], keys, max_size, &self->dialers[node], error));
+        ct_callee_t callee = {.node = &scenario->nodes[node],
+                              .keys = keys,
+                              .max_message_size = max_size,
+                              .port_is_reserved = ports_are_reserved};
+        CT_TRY(ct_dialer_new(callee, &self->dialers[node], error));
         self->neighbours[self->neighbour_count++] = node;
     }
     return CT_OK;
 }
 
 ct_status_t ct_transport_new(const ct_scenario_t *scenario, int node, const char *key_path,
-                             ct_transport_t **out, ct_error_t *error)
+                             bool ports_are_reserved, ct_transport_t **out, ct_error_t *error)
 {
     ct_transport_t *self = *out = calloc(1, sizeof *self);
     if (!self)
@@ -71,11 +81,12 @@ ct_status_t ct_transport_new(const ct_scenario_t *scenario, int node, const char
     const ct_node_spec_t *spec = &scenario->nodes[node];
     bool curve = ct_scenario_uses_curve(scenario);
     self->scenario = scenario;
+    self->spec = spec;
     ct_status_t status = ct_wire_new(scenario->q, scenario->p, &self->wire, error);
     if (status == CT_OK && curve)
         status = ct_key_pair_require(key_path, spec->name, spec->public_key, &self->keys, error);
     if (status == CT_OK)
-        status = open_sockets(self, spec, curve ? &self->keys : NULL, error);
+        status = open_sockets(self, spec, curve ? &self->keys : NULL, ports_are_reserved, error);
     if (status != CT_OK)
         ct_transport_destroy(out);
     return status;
@@ -125,6 +136,27 @@ static const char *check_key(ct_transport_t *self, const char *key, ct_message_t
     return self->problem.text;
 }
 
+static bool is_for_another_node(const ct_transport_t *self, const ct_message_t *message)
+{
+    if (message->kind == CT_MESSAGE_HELLO)
+        return strcmp(message->hello.receiver, self->spec->name) != 0;
+    if (message->kind != CT_MESSAGE_STATE)
+        return false;
+    for (int i = 0; i < self->spec->hears_count; i++)
+        if (strcmp(self->scenario->nodes[self->spec->hears[i].node].name, message->sender) == 0)
+            return false;
+    return true;
+}
+
+/* The session would refuse it, which can end the sender. That waits until the mistake has lasted.
+ */
+static bool may_have_strayed(ct_transport_t *self, const ct_message_t *message)
+{
+    return is_for_another_node(self, message) &&
+           !(self->maintained_ns &&
+             ct_streak_extend(&self->strays, self->maintained_ns, STRAY_PAUSE_NS));
+}
+
 bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
                           const char **problem)
 {
@@ -136,6 +168,8 @@ bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
                               : "it has several frames";
     if (!*problem && delivery.key)
         *problem = check_key(self, delivery.key, out);
+    if (!*problem && may_have_strayed(self, out))
+        *problem = "";
     return true;
 }
 
@@ -157,6 +191,7 @@ bool ct_transport_wait(ct_transport_t *self, int64_t timeout_ns)
 void ct_transport_maintain(ct_transport_t *self, int64_t now_ns, ct_on_refusal_t *on_refusal,
                            void *context)
 {
+    self->maintained_ns = now_ns;
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     for (int i = 0; i < self->neighbour_count; i++) {
@@ -172,6 +207,6 @@ void ct_transport_maintain(ct_transport_t *self, int64_t now_ns, ct_on_refusal_t
         }
     }
     zmq_msg_close(&frame);
-    for (const char *reason; (reason = ct_listener_next_refusal(self->listener));)
+    for (const char *reason; (reason = ct_listener_next_refusal(self->listener, now_ns));)
         on_refusal(context, -1, (ct_refusal_t){.reason = reason});
 }

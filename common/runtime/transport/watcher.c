@@ -26,9 +26,12 @@ static ct_status_t dial_all(ct_watcher_t *self, const char *key_path, ct_error_t
                                    scenario->watch_key, &self->keys, error));
     CT_TRY(ct_wire_new(scenario->q, 0, &self->wire, error));
     ct_sockets_prepare(scenario->node_count);
-    for (int i = 0; i < scenario->node_count; i++)
-        CT_TRY(ct_dialer_new(&scenario->nodes[i], curve ? &self->keys : NULL,
-                             ct_wire_max_size(self->wire), &self->lines[i].dialer, error));
+    for (int i = 0; i < scenario->node_count; i++) {
+        ct_callee_t callee = {.node = &scenario->nodes[i],
+                              .keys = curve ? &self->keys : NULL,
+                              .max_message_size = ct_wire_max_size(self->wire)};
+        CT_TRY(ct_dialer_new(callee, &self->lines[i].dialer, error));
+    }
     return CT_OK;
 }
 
@@ -106,4 +109,9 @@ ct_outputs_t ct_watcher_outputs(const ct_watcher_t *self)
 const char *ct_watcher_trouble(const ct_watcher_t *self, int node)
 {
     return self->lines[node].trouble;
+}
+
+const char *ct_watcher_suspicion(const ct_watcher_t *self, int node)
+{
+    return ct_dialer_suspicion(self->lines[node].dialer);
 }

@@ -30,7 +30,9 @@ void ct_watcher_want_outputs(ct_watcher_t *self, int node, int64_t tick);
 /* Those that came with the answer just returned. They last until the next ct_watcher_answer. */
 ct_outputs_t ct_watcher_outputs(const ct_watcher_t *self);
 
-/* Why the last handshake with `node` failed, or "" if it has answered since. */
+/* Why handshakes with `node` keep failing, or "" if it has answered since. */
 const char *ct_watcher_trouble(const ct_watcher_t *self, int node);
+/* The same, without waiting to see whether it lasts. */
+const char *ct_watcher_suspicion(const ct_watcher_t *self, int node);
 
 #endif
