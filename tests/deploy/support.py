@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +23,8 @@ COTRACK = BUILD / "bin/cotrack"
 PAPER = SOURCE / "examples/paper-spi.yaml"
 DEMO = SOURCE / "deploy/demo.yaml"
 IMAGES = BUILD / "deploy-images.txt"  # The name that the fixture gave this run's images.
+
+FETCH = "import sys, urllib.request as web; print(web.urlopen(sys.argv[1]).read().decode())"
 
 cleanup = contextlib.ExitStack()
 
@@ -93,19 +94,22 @@ def inspect(name):
     return json.loads(run("docker", "inspect", name))[0]
 
 
-def await_live_page(container):
-    """Waits until the page in that container, on loopback alone, shows the demo's agents track."""
-    published = run("docker", "port", container, "8080")
+def compose_program():
+    for program in (["docker", "compose"], ["docker-compose"]):
+        if attempt("env", *program, "version").returncode == 0:
+            return program
+    skip("Docker Compose is not installed")
+
+
+def await_live_page(published, on_its_machine=()):
+    """Waits until the page, published on loopback alone, shows the demo's agents track."""
     assert published.startswith("127.0.0.1:") and "\n" not in published
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def all_track():
-        try:
-            with direct.open(f"http://{published}/state", timeout=30) as answer:
-                agents = json.load(answer)["nodes"][1:]
-            return [agent["state"] for agent in agents] == 4 * ["tracking"]
-        except OSError:
-            return False
+        done = attempt(*on_its_machine, sys.executable, "-c", FETCH, f"http://{published}/state",
+                       env={**os.environ, "no_proxy": "*"})
+        agents = json.loads(done.stdout)["nodes"][1:] if done.returncode == 0 else []
+        return [agent["state"] for agent in agents] == 4 * ["tracking"]
     wait_until(all_track, "the live page shows every agent tracking")
 
 

@@ -5,18 +5,15 @@ import signal
 
 import yaml
 
-from support import (COTRACK, DEMO, PAPER, SOURCE, assert_optimal_and_tracking, attempt,
-                     await_live_page, finally_run, inspect, main, require_images, run, skip,
-                     unique_name, wait_until)
+from support import (COTRACK, DEMO, PAPER, SOURCE, assert_optimal_and_tracking, await_live_page,
+                     compose_program, finally_run, inspect, main, require_images, run, unique_name,
+                     wait_until)
 
 
 class Project:
     def __init__(self, folder):
         self.name, self.folder = unique_name(), folder
-        self.program = next((program for program in (["docker", "compose"], ["docker-compose"])
-                             if attempt("env", *program, "version").returncode == 0), None)
-        if not self.program:
-            skip("Docker Compose is not installed")
+        self.program = compose_program()
         self.image = require_images()[1]
         os.environ.update(COMPOSE_PROJECT_NAME=self.name, COTRACK_DEMO_DIR=str(folder),
                           COTRACK_IMAGE=self.image, COTRACK_WATCH_PORT="0")
@@ -81,7 +78,7 @@ def demo(folder):
     assert_unprivileged(project.state("a1")["Pid"])
 
     recreate_at_new_address(project, "a1", listener="a3")
-    await_live_page(project.container("watch"))
+    await_live_page(run("docker", "port", project.container("watch"), "8080"))
 
     told = run(SOURCE / "deploy/faults")
     print(told)

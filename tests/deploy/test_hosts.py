@@ -1,13 +1,12 @@
-import contextlib
 import os
 import shlex
 import shutil
 import signal
 import subprocess
 
+from lan import Lan
 from support import (BUILD, COTRACK, DEMO, PAPER, assert_optimal_and_tracking, assert_paper_result,
-                     attempt, cleanup, finally_run, main, require, require_root, run, skip,
-                     unique_name, wait_until)
+                     attempt, main, require, run, wait_until)
 
 # The first is where the operator sits. The addresses exist only among the test's namespaces.
 MACHINES = {"desk": "192.0.2.1", "alpha": "192.0.2.2", "beta": "192.0.2.3", "gamma": "192.0.2.4"}
@@ -31,18 +30,18 @@ def login_script():
 
 
 class Rack:
-    """Network namespaces on a bridge, each but the desk with an ssh server and cotrack."""
+    """Machines on a LAN, each but the desk with an ssh server and cotrack."""
 
     def __init__(self, folder):
-        self.folder, self.name = folder, unique_name()
+        self.folder, self.lan = folder, Lan()
         (folder / "passwd").write_text(
             f"root:x:0:0::/root:/bin/sh\nrobot:x:{USER_ID}:{USER_ID}::/home/robot:/bin/sh\n")
         (folder / "hosts").write_text("".join(f"{ip} {host}\n" for host, ip in MACHINES.items()))
         (folder / "nsswitch.conf").write_text("passwd: files\ngroup: files\nhosts: files\n")
         run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", folder / "identity")
         run("dropbearkey", "-t", "ed25519", "-f", folder / "server.key")
-        for machine in MACHINES:
-            self.connect(machine)
+        for machine, address in MACHINES.items():
+            self.lan.connect(machine, address)
             (folder / machine).mkdir()
             if machine != "desk":
                 self.serve(machine)
@@ -51,25 +50,6 @@ class Rack:
             f"ssh -F none -l robot -i '{folder}/identity' -o BatchMode=yes -o IdentitiesOnly=yes "
             f"-o LogLevel=error -o ConnectionAttempts=20 -o StrictHostKeyChecking=accept-new "
             f"-o UserKnownHostsFile='{folder}/known_hosts'")
-
-    def namespace(self, machine):
-        return f"{self.name}-{machine}"
-
-    def connect(self, machine):
-        own, desk = self.namespace(machine), self.namespace("desk")
-        if attempt("ip", "netns", "add", own).returncode != 0:
-            skip("network namespaces cannot be made here")
-        finally_run("ip", "netns", "delete", own)
-        cleanup.callback(self.end_processes, machine)
-        if machine == "desk":
-            run("ip", "-n", desk, "link", "add", "lan", "type", "bridge")
-        else:
-            run("ip", "-n", desk, "link", "add", machine, "type", "veth",
-                "peer", "lan", "netns", own)
-            run("ip", "-n", desk, "link", "set", machine, "master", "lan", "up")
-        run("ip", "-n", own, "address", "add", MACHINES[machine] + "/24", "dev", "lan")
-        for device in ("lo", "lan"):
-            run("ip", "-n", own, "link", "set", device, "up")
 
     def serve(self, machine):
         home = self.folder / machine / "robot"
@@ -86,26 +66,17 @@ class Rack:
                                  "-P", "/home/server.pid"), stderr=subprocess.DEVNULL)
 
     def on(self, machine, *argv):
-        return ["ip", "netns", "exec", self.namespace(machine), "sh", "-ec", WITH_OWN_FILES, "sh",
-                self.folder, machine, *argv]
-
-    def processes(self, machine):
-        return [int(pid) for pid in run("ip", "netns", "pids", self.namespace(machine)).split()]
-
-    def end_processes(self, machine):
-        for pid in self.processes(machine):
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
+        return self.lan.on(machine, "unshare", "--mount", "sh", "-ec", WITH_OWN_FILES, "sh",
+                           self.folder, machine, *argv)
 
     def from_desk(self, *argv):
-        return ["nsenter", f"--net=/run/netns/{self.namespace('desk')}", "unshare", "--mount", "sh",
-                "-ec", 'mount --bind "$1" /etc/hosts && shift && exec "$@"', "sh",
-                self.folder / "hosts", *argv]
+        return self.lan.on("desk", "unshare", "--mount", "sh", "-ec",
+                           'mount --bind "$1" /etc/hosts && shift && exec "$@"', "sh",
+                           self.folder / "hosts", *argv)
 
 
 def fleet(folder):
-    require_root()
-    require("ip", "ssh", "dropbear")
+    require("ssh", "dropbear")
     rack = Rack(folder)
 
     def script(*words):
@@ -150,7 +121,7 @@ def fleet(folder):
     wait_until(all_track, "every agent tracks")
     assert run(*script("start")).count("already running") == 5
     wait_until(lambda: '"tracking"' in (remote / "results/a1.state").read_text(), "a1 has saved")
-    agent = next(pid for pid in rack.processes("beta")
+    agent = next(pid for pid in rack.lan.processes("beta")
                  if attempt("cat", f"/proc/{pid}/comm").stdout == "cotrack-agent\n")
     os.kill(agent, signal.SIGKILL)
     settled = wait_until(a1_tick, "a1 is back") + 150

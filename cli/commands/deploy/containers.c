@@ -1,6 +1,7 @@
 /* The targets with a container for each node: Compose and Swarm. */
 #include "deployment.h"
 
+#include "faults.h"
 #include "log.h"
 #include "resolver.h"
 
@@ -55,6 +56,13 @@ static json_t *add_view(ct_deployment_t *self, int index, const char *name)
     return view ? json_pack("{ss ss}", "name", name, "checksum", ct_checksum(view).text) : NULL;
 }
 
+/* Such a node can be restarted whatever its exit status. Only that policy of Docker's remembers,
+ * across a reboot, that a container was stopped by hand. */
+static bool runs_until_stopped(const ct_scenario_t *scenario, int node)
+{
+    return scenario->ticks == CT_FOREVER && ct_next_tick_down(scenario, node, 0) == CT_FOREVER;
+}
+
 static json_t *describe_node(ct_deployment_t *self, int index)
 {
     const ct_node_spec_t *node = &self->nodes[index];
@@ -62,9 +70,10 @@ static json_t *describe_node(ct_deployment_t *self, int index)
     if (machine && ct_host_is_loopback(machine))
         machine = NULL;
     json_t *values = add_view(self, index, node->name);
-    json_t *more = json_pack("{ss sb sb ss? sb}", "host", node->address.host, "agent",
+    json_t *more = json_pack("{ss sb sb ss? sb sb}", "host", node->address.host, "agent",
                              index != CT_LEADER, "outside_plant", has_outside_plant(node),
-                             "machine", machine, "numeric", machine && ct_host_is_numeric(machine));
+                             "machine", machine, "numeric", machine && ct_host_is_numeric(machine),
+                             "runs_until_stopped", runs_until_stopped(&self->scenario, index));
     if (json_object_update_new(values, more) == 0)
         return values;
     json_decref(values);

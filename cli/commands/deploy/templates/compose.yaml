@@ -12,12 +12,8 @@ x-node: &node
   cap_add: [DAC_OVERRIDE, SETGID, SETUID]
   security_opt: ["no-new-privileges:true"]
   read_only: true
-  {{#realtime}}
-  restart: on-failure
-  {{/realtime}}
-  {{^realtime}}
-  restart: "no" # A lockstep node cannot rejoin its run.
-  {{/realtime}}
+  # Docker may leave the name of a node that is down unanswered. Ask again after 1 s, not 5.
+  environment: {RES_OPTIONS: "timeout:1"}
 
 x-health: &health
   interval: 5s
@@ -31,6 +27,12 @@ services:
   "{{name}}":
     <<: *node
     hostname: "{{host}}"
+    {{#realtime}}
+    restart: {{#runs_until_stopped}}unless-stopped{{/runs_until_stopped}}{{^runs_until_stopped}}on-failure{{/runs_until_stopped}}
+    {{/realtime}}
+    {{^realtime}}
+    restart: "no" # A lockstep node cannot rejoin its run.
+    {{/realtime}}
     command: [{{#agent}}cotrack-agent, "--name={{name}}"{{/agent}}{{^agent}}cotrack-leader{{/agent}}, /dev/shm/scenario.yaml, --key=/dev/shm/key,
               --out=/results, --supervised]
     healthcheck:
@@ -51,7 +53,7 @@ services:
   {{#page}}
   "{{page_service}}":
     <<: *node
-    restart: on-failure
+    restart: unless-stopped
     command: [cotrack, watch, /dev/shm/scenario.yaml, --key=/dev/shm/key, --listen=0.0.0.0,
               --port=8080]
     ports: ["127.0.0.1:${COTRACK_WATCH_PORT:-8080}:8080"]

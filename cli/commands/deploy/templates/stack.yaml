@@ -8,6 +8,8 @@ x-node: &node
   read_only: true
   cap_drop: [ALL]
   volumes: ["results:/results"]
+  # Docker may leave the name of a node that is down unanswered. Ask again after 1 s, not 5.
+  environment: {RES_OPTIONS: "timeout:1"}
 
 x-deploy: &deploy
   endpoint_mode: dnsrr # Straight to the container: there is nothing to balance.
@@ -23,9 +25,15 @@ x-deploy: &deploy
 # Swarm hides a task from its neighbours until it is healthy, and kills one that is not. So the
 # check asks only that the node answers, and is patient with one that is busy learning.
 x-health: &health
+  {{#realtime}}
+  interval: 1s # A restarted agent gives its plant no input until the first check has passed.
+  retries: 14
+  {{/realtime}}
+  {{^realtime}}
   interval: 5s
-  timeout: 30s
   retries: 6
+  {{/realtime}}
+  timeout: 30s
   start_period: 30s
 
 services:
