@@ -29,6 +29,7 @@ deploy_test(compose_odd_names test_compose.py SLOW ARGUMENTS odd_names
   PROPERTIES FIXTURES_REQUIRED images)
 deploy_test(deb test_install.py SLOW ARGUMENTS deb PROPERTIES FIXTURES_REQUIRED images)
 
+# These start engines of their own, with a small image made from the build.
 deploy_test(swarm test_swarm.py)
 deploy_test(compose_reboot test_reboot.py)
 deploy_test(hosts test_hosts.py ARGUMENTS fleet)

@@ -9,6 +9,7 @@ from lan import Lan
 from support import COTRACK, compose_program, main, run, wait_until
 
 PERIOD_S = 0.02
+MISSED_TICKS = 400
 SCENARIO = f"""
 network: {{mode: realtime, period_ms: {1000 * PERIOD_S}}}
 leader: {{E: 1, F: -1, v0: 1}}
@@ -65,10 +66,14 @@ def reboot(folder):
     for project in (endless, long, stopped):
         project.compose("up", "-d")
     ended.compose("up", "-d", "leader")
+    (ended.folder / "keys/a1.key").write_text("not a key")
+    ended.compose("up", "-d", "a1")
     stopped.await_saved_gains()
     stopped.compose("stop")
-    down = [(ended, "leader"), (stopped, "leader"), (stopped, "a1"), (stopped, "watch")]
+    down = [(ended, "leader"), (ended, "a1"), (stopped, "leader"), (stopped, "a1"),
+            (stopped, "watch")]
     last_starts = [project.await_exit(service) for project, service in down]
+    assert "no valid CURVE secret key" in engine.attempt("logs", ended.container("a1")).stderr
     for project in (endless, long):
         project.await_saved_gains()
     runs = [endless.run_name(), long.run_name()]
@@ -80,9 +85,21 @@ def reboot(folder):
         assert [endless.run_name(), long.run_name()] == runs
         assert [project.state(service)["StartedAt"] for project, service in down] == last_starts
 
+    # This one's last tick passes while the engine is down.
+    missed = Project(engine, "missed", f"ticks={MISSED_TICKS}", "network.timeout_s=3")
+    missed.compose("up", "-d", "leader", "a1")
+    missed.await_saved_gains()
+    over_at = time.monotonic() + MISSED_TICKS * PERIOD_S
     engine.stop_daemon()
+    files = ["leader.json", "leader.csv", "a1.json", "a1.csv"]
+    results = [missed.file(name) for name in files]
+    wait_until(lambda: time.monotonic() > over_at, "its time is over")
     engine.start_daemon()
     assert_as_before()
+    for service in ("leader", "a1"):
+        down.append((missed, service))
+        last_starts.append(missed.await_exit(service))
+    assert [missed.file(name) for name in files] == results
 
     engine.power_off()
     engine.power_on()

@@ -77,11 +77,17 @@ static int64_t saved_run_ns(const ct_shell_t *self)
     return ct_min(ct_max(tick, 0), INT64_MAX / 8 / period_ns) * period_ns;
 }
 
-/* The one use of a wall clock, and only the leader's own. */
+/* The one use of a wall clock, and only the node's own. */
 static int64_t run_ns_by_wall_clock(const ct_shell_t *self)
 {
     int64_t started_ns = ct_json_integer_at(resume_of(self->saved), "started_ns", 0);
     return started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
+}
+
+bool ct_entry_stays_down(const ct_shell_t *self)
+{
+    return self->options->stay_down && self->saved && !self->options->restarted &&
+           run_ns_by_wall_clock(self) / self->scenario->period_ns >= self->scenario->ticks;
 }
 
 /* With no listener to tell the time. */
@@ -128,12 +134,17 @@ static int64_t countdown_ns(const ct_scenario_t *scenario)
 static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
 {
     const ct_shell_options_t *options = self->options;
+    /* Staying down is final, so listeners that are slow to find it get all the time there is. */
+    int64_t listen_ns =
+        ct_entry_stays_down(self) ? ct_seconds(self->scenario->timeout_s) : LISTEN_NS;
     if (options->launcher >= 0 && !options->restarted)
         CT_TRY(ct_shell_await_launcher(self, error));
     else if (!options->restarted || !self->saved)
-        CT_TRY(ct_shell_timed_wait(self, CT_GOAL_LEAD, LISTEN_NS, error));
+        CT_TRY(ct_shell_timed_wait(self, CT_GOAL_LEAD, listen_ns, error));
     if (ct_session_timebase(self->session)->is_set)
         lead_listeners_run(self);
+    else if (ct_entry_stays_down(self))
+        return CT_FAIL(error, CT_ERR_IO, "no listener is in a run");
     else if (!self->saved || !lead_saved_run(self))
         ct_session_lead(self->session, ct_entry_random_id(), ct_clock_ns(),
                         -countdown_ns(self->scenario));

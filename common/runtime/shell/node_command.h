@@ -11,6 +11,7 @@
     CT_OPTION_SET,                                                                                 \
     {"key", "FILE", "this node's secret key, where the links use CURVE"},                          \
     {"supervised", NULL, "exit with 0 once the run is over, even if not tracking"},                \
+    {"stay-down", NULL, "exit with 0 if the scenario or key is bad, or the saved run is over"},    \
     {"launcher", "FD", NULL}
 /* clang-format on */
 

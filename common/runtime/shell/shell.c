@@ -95,6 +95,11 @@ static int run(ct_shell_t *self)
     self->figures.stopped = signal_number != 0;
     bool failed = status != CT_OK && !signal_number;
     ct_status_t recorded = ct_shell_close_records(self, failed ? error.text : NULL, &record_error);
+    if (failed && ct_entry_stays_down(self)) {
+        ct_log("%s. Its saved run is over, so it stays down. To begin a new run, empty %s",
+               error.text, self->options->folder);
+        return CT_EXIT_OK;
+    }
     if (failed)
         return ct_exit_status(status, &error);
     if (recorded != CT_OK) {

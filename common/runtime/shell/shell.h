@@ -13,6 +13,7 @@ typedef struct {
     const char *key_path; /* Or NULL. */
     int launcher;         /* See launcher_link.h; -1 for a node started by hand. */
     bool supervised;      /* A supervisor would restart it on failure, overwriting its results. */
+    bool stay_down;       /* It never begins a run in place of a saved one that is over. */
 
     /* For the scenario's crashes. */
     volatile int64_t *crashed_at; /* Where to leave the tick before dying. */

@@ -84,6 +84,8 @@ ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
 uint64_t ct_entry_random_id(void);
 /* Loads the saved state, if there is a valid one, and continues its incarnation. */
 void ct_entry_load_state(ct_shell_t *self);
+/* True under --stay-down if the node has not joined, and by the wall clock its run is over. */
+bool ct_entry_stays_down(const ct_shell_t *self);
 /* Finds the run and its time, and brings the node to the first tick that it must act on. */
 ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error);
 /* The saved state, but for the gains. NULL if memory runs out. */

@@ -34,7 +34,7 @@ services:
     restart: "no" # A lockstep node cannot rejoin its run.
     {{/realtime}}
     command: [{{#agent}}cotrack-agent, "--name={{name}}"{{/agent}}{{^agent}}cotrack-leader{{/agent}}, /dev/shm/scenario.yaml, --key=/dev/shm/key,
-              --out=/results, --supervised]
+              --out=/results, --supervised{{#realtime}}{{^runs_until_stopped}}, --stay-down{{/runs_until_stopped}}{{/realtime}}]
     healthcheck:
       <<: *health
       test: [CMD, cotrack-entrypoint, cotrack, health, "--name={{name}}", /dev/shm/scenario.yaml,

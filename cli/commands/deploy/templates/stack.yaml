@@ -41,7 +41,7 @@ services:
   "{{name}}":
     <<: *node
     command: [{{#agent}}cotrack-agent, "--name={{name}}"{{/agent}}{{^agent}}cotrack-leader{{/agent}}, /scenario.yaml, --key=/run/secrets/key,
-              --out=/results, --supervised]
+              --out=/results, --supervised{{#realtime}}, --stay-down{{/realtime}}]
     healthcheck:
       <<: *health
       test: [CMD, cotrack, health, "--name={{name}}", /scenario.yaml, --key=/run/secrets/key, --alive]

@@ -143,6 +143,15 @@ Test(deploy, places_a_stack_by_the_addresses_given)
     cr_assert_null(strstr(first + 1, "constraints"));
 }
 
+Test(deploy, does_not_revive_a_node_that_the_scenario_kills_for_good)
+{
+    DEPLOY(0, "compose", OUT, "--set=network.mode=realtime", "--set=ticks=null",
+           "--set=faults=[{crash: a2, at: 9}]");
+    const char *compose = scratch_read("d/compose.yaml");
+    ASSERT_CONTAINS(compose, "hostname: \"a1\"\n    restart: unless-stopped\n");
+    ASSERT_CONTAINS(compose, "hostname: \"a2\"\n    restart: on-failure\n");
+}
+
 Test(deploy, warns_of_open_links_and_of_a_plant_out_of_reach)
 {
     const char *told = process_err(
