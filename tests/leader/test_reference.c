@@ -35,7 +35,7 @@ Test(reference, jumps_through_its_changes)
 }
 
 /* v1(t + 1) = 2 cos(w) v1(t) - v1(t - 1) is cos(wt). Its eigenvalues are close together, and
- * squaring in plain doubles is wrong in the fifth digit. */
+ * squaring in plain doubles is wrong in the fourth digit. */
 Test(reference, keeps_the_phase_of_a_slow_sinusoid_for_a_day)
 {
     const double c = 0.9999995, w = 2 * asin(sqrt((1 - c) / 2));

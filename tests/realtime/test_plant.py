@@ -120,12 +120,13 @@ class Stall(PlantTest):
         before = len(self.inputs("a1"))
         woken_s = time.monotonic()
         self.processes["a1"].send_signal(signal.SIGCONT)
-        self.assert_tracks_with(gain)
+        self.wait_for_inputs("a1", 40)
         inputs = self.inputs("a1")[before:]
         self.assertAlmostEqual(inputs[0].u / 1e6, -gain[0][0], delta=1e-3)
         for count, each in enumerate(inputs):
             self.assertGreater(each.at_s - woken_s, (count - 1) * PERIOD_MS / 1000)
         self.assertLess(inputs[0].at_s - woken_s, 1)
+        self.assert_tracks_with(gain)
 
     def test_an_agent_that_is_held_up_again_and_again_controls_at_1_khz(self):
         self.plan()["network"]["period_ms"] = 1
