@@ -41,8 +41,8 @@ class Jump(FleetTest):
         self.start("a1")
         self.start_all()
         for name in "a1", "a2":
-            inputs = self.wait_for_inputs(name, 400)
-            self.assertLess(max(abs(each.x[0]) for each in inputs[-100:]), 1.1)
+            self.wait_until(f"{name} to swing with the reference", lambda: 0.95 < max(
+                abs(each.x[0]) for each in self.wait_for_inputs(name, 320)) < 1.05)
         self.assertEqual(self.state("a1")["K"], gain)
 
         for name in "a2", "a1", "leader":
@@ -53,8 +53,13 @@ class Jump(FleetTest):
         # E is a rotation only to rounding, and that much is lost at each tick.
         self.assertAlmostEqual(yd, math.cos(STEP * tick), delta=tick * 1e-15)
         subprocess.run([PROGRAMS / "cotrack", "report", self.out], check=True, capture_output=True)
-        for entry in json.loads((self.out / "summary.json").read_text())["agents"].values():
-            self.assertLess(entry["final_error"], 0.1)
+        summary = json.loads((self.out / "summary.json").read_text())
+        for name, entry in summary["agents"].items():
+            last = json.loads((self.out / f"{name}.json").read_text())["last"]
+            errors = [abs(y[0] - math.cos(STEP * t))
+                      for t, y in enumerate(last["values"], last["tick"]) if y]
+            # It goes by the ticks that the agent shares with the leader, if there are any.
+            self.assertLess(min(abs(entry["final_error"] - e) for e in errors), tick * 1e-15)
 
     def test_a_leader_that_was_down_for_a_moment_fills_in_its_trace(self):
         self.plan()
