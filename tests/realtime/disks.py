@@ -59,7 +59,7 @@ class SmallDisk(contextlib.AbstractContextManager):
 
 @contextlib.contextmanager
 def hanging(path):
-    """Whoever opens the file to write it waits, for the kernel's lease-break-time at most (45 s)."""
+    """Whoever opens the file to write it waits, up to the kernel's lease-break-time (45 s)."""
     signal.signal(signal.SIGIO, signal.SIG_IGN)
     with open(path) as file:
         while True:

@@ -63,8 +63,9 @@ class PowerCut(RecordsTest):
         self.stop("a1")
         trace, state = (self.out / "a1.csv").read_text(), self.out / "a1.state"
         state.write_bytes(state.read_bytes()[:100])
+        said = self.log("a1").count("waiting for leader")
         self.start("a1")
-        self.wait_for_log("a1", "waiting for leader", self.log("a1").count("waiting for leader") + 1)
+        self.wait_for_log("a1", "waiting for leader", said + 1)
         self.assertEqual(self.stop("a1"), STOPPED)
         self.scenario["network"]["timeout_s"] = 0.5
         for _ in range(3):
