@@ -1,15 +1,17 @@
 """Runs a leader and six agents in real time, under random kills and faults. See docs/testing.md."""
 import argparse
 import json
+import os
 import random
 import shutil
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from nodes import Failure, Node, require
+from nodes import Failure, Node, die_with_parent, require
 
 PERIOD_MS = 1
 TICKS_A_SECOND = 1000 // PERIOD_MS
@@ -221,8 +223,13 @@ def main():
     folder = Path(tempfile.mkdtemp(prefix="cotrack-soak-"))
     print(f"Soaking for {options.minutes:g} minutes with --seed {options.seed}, in {folder}",
           flush=True)
+    troubles = subprocess.Popen(
+        [sys.executable, "-B", Path(__file__).with_name("troubles.py"), str(60 * options.minutes),
+         str(options.seed)], env=os.environ | {"CT_BIN_DIR": str(options.bin)},
+        preexec_fn=die_with_parent)
     try:
         Soak(options, folder).run()
+        require(troubles.wait() == 0, "the fleet with plants across sockets: see above")
     except Failure as failure:
         sys.exit(f"FAILED: {failure}")
     shutil.rmtree(folder)
