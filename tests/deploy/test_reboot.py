@@ -9,7 +9,7 @@ from lan import Lan
 from support import COTRACK, compose_program, main, run, wait_until
 
 PERIOD_S = 0.02
-MISSED_TICKS = 400
+MISSED_TICKS = 500
 SCENARIO = f"""
 network: {{mode: realtime, period_ms: {1000 * PERIOD_S}}}
 leader: {{E: 1, F: -1, v0: 1}}
@@ -91,8 +91,9 @@ def reboot(folder):
     missed.await_saved_gains()
     over_at = time.monotonic() + MISSED_TICKS * PERIOD_S
     engine.stop_daemon()
-    files = ["leader.json", "leader.csv", "a1.json", "a1.csv"]
+    files = ["leader.json", "leader.csv", "leader.state", "a1.json", "a1.csv"]
     results = [missed.file(name) for name in files]
+    assert all(results), "the run ended before the engine stopped"
     wait_until(lambda: time.monotonic() > over_at, "its time is over")
     engine.start_daemon()
     assert_as_before()
