@@ -46,9 +46,10 @@ class UnreadOutput(RecordsTest):
         terminal.block()
         self.start_plant("a1")
         self.spawn("run", [PROGRAMS / "cotrack", "run", "run.yaml", "--out", self.out,
-                           "--set", "ticks=150"], stdout=subprocess.DEVNULL, stderr=terminal.end)
-        self.wait_until("inputs after the crash", lambda: len(self.inputs("a1")) > 100)
-        self.assertEqual(self.processes["run"].wait(PATIENCE_S), 0)
+                           "--set", "ticks=100000"], stdout=subprocess.DEVNULL, stderr=terminal.end)
+        self.wait_until("a1 to restart", lambda: self.state("a1").get("restarts") == 1)
+        self.wait_for_inputs("a1", 40)
+        self.assertEqual(self.stop("run"), STOPPED)
 
 
 if __name__ == "__main__":

@@ -74,31 +74,38 @@ class Runs(FleetTest):
         self.assertEqual(self.rows("a2.csv.aside-1"), first_trace)
         self.assertEqual({row[1] for row in self.rows("a2.csv")}, {"tracking"})
 
-    def test_gains_serve_a_new_run_with_another_reference_but_end_with_it(self):
-        self.plan()
-        self.start_all()
-        gain = self.state("a1")["K"]
+    def begin_another_run(self):
         for name in "a1", "leader":
             self.processes[name].terminate()
             self.processes[name].wait()
         (self.out / "leader.state").unlink()
-
-        self.scenario["ticks"] = 200
-        self.scenario["leader"]["E"] = [[0, 0.05], [-0.05, 0]]
         for name in "a1", "leader":
             self.start(name)
+
+    def test_gains_serve_a_new_run_with_another_reference_but_end_with_it(self):
+        self.plan()
+        self.start_all()
+        gain, run = self.state("a1")["K"], self.state("a1")["run"]
+        self.scenario["leader"]["E"] = [[0, 0.05], [-0.05, 0]]
+        self.begin_another_run()
+        self.wait_until("a1 to join it", lambda: self.state("a1").get("run", run) != run)
+        self.wait_until("a1 to follow the new reference", lambda: sum(
+            abs(float(row[2]) - math.cos(0.05 * int(row[0]))) < 1e-6
+            for row in self.rows("a1.csv") if row[2]) >= 10)
+        self.assertEqual({row[1] for row in self.rows("a1.csv")}, {"tracking"})
+
+        self.scenario["ticks"] = 100
+        self.begin_another_run()
         self.assertEqual([self.processes[name].wait() for name in ("a1", "leader")], [0, 0])
-        result, rows = self.result("a1"), self.rows("a1.csv")
+        result = json.loads((self.out / "a1.json").read_text())
         self.assertEqual((result["K"], result["restarts"]), (gain, 0))
-        self.assertEqual({row[1] for row in rows}, {"tracking"})
-        errors = [abs(float(row[2]) - math.cos(0.05 * int(row[0]))) for row in rows[100:] if row[2]]
-        self.assertLess(min(errors), 1e-6)  # A tick that is missed puts it off for a while.
 
         for name in "a1", "leader":
             self.start(name)
         self.wait_until("a1 to learn afresh",
                         lambda: self.log("a1").count("learned its gains") == 2)
-        self.assertEqual([path.name for path in self.out.glob("a1.csv.*")], ["a1.csv.aside-1"])
+        self.assertEqual(sorted(path.name for path in self.out.glob("a1.csv.*")),
+                         ["a1.csv.aside-1", "a1.csv.aside-2"])
 
 
 if __name__ == "__main__":
