@@ -19,6 +19,8 @@ struct ct_session {
     int peer_count;
     int blocker; /* The peer that we last waited for, or -1. */
     ct_sync_t sync;
+    ct_timebase_t guess; /* Kept apart from `sync`, so that no Hello can carry it. */
+    uint64_t guessed_run;
     ct_arena_t arena;
 };
 
@@ -121,7 +123,7 @@ void ct_session_receive(ct_session_t *self, const ct_message_t *message, int64_t
                                 peer ? NULL : "it is no neighbour");
     } else {
         peer->heard_at_ns = now_ns;
-        if (peer->run && self->local.run && peer->run != self->local.run)
+        if (self->guess.is_set || (peer->run && self->local.run && peer->run != self->local.run))
             self->local.port.reject(self->local.port.context, message->sender, NULL);
         else
             ct_stream_receive(&self->local, peer, &message->state);
@@ -138,6 +140,8 @@ void ct_session_refused(ct_session_t *self, int node, ct_refusal_t refusal)
 void ct_session_publish(ct_session_t *self, const ct_estimate_t *estimate)
 {
     ct_local_t *local = &self->local;
+    if (self->guess.is_set)
+        return;
     if (local->history) {
         assert(estimate->tick == local->published);
         ct_estimate_copy(&local->history[local->published % CT_WINDOW], estimate);
@@ -270,10 +274,36 @@ const char *ct_session_failure(const ct_session_t *self)
 
 uint64_t ct_session_run(const ct_session_t *self)
 {
-    return self->local.run;
+    return self->guess.is_set ? self->guessed_run : self->local.run;
 }
 
 const ct_timebase_t *ct_session_timebase(const ct_session_t *self)
 {
-    return &self->sync.timebase;
+    return self->guess.is_set ? &self->guess : &self->sync.timebase;
+}
+
+void ct_session_guess(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns)
+{
+    self->guessed_run = run;
+    ct_timebase_set(&self->guess, now_ns, run_ns);
+}
+
+ct_guess_t ct_session_judge_guess(const ct_session_t *self, int64_t now_ns)
+{
+    if (!self->guess.is_set)
+        return CT_GUESS_NONE;
+    if (!self->sync.timebase.is_set)
+        return CT_GUESS_OPEN;
+    int64_t lead_ns =
+        ct_timebase_run_ns(&self->guess, now_ns) - ct_timebase_run_ns(&self->sync.timebase, now_ns);
+    /* A lead near a whole step would make the neighbours take up the guess. */
+    bool close = lead_ns <= CT_CLOCK_STEP_NS / 2;
+    return close && self->guessed_run == self->local.run ? CT_GUESS_RIGHT : CT_GUESS_WRONG;
+}
+
+void ct_session_drop_guess(ct_session_t *self, int64_t now_ns)
+{
+    if (ct_session_judge_guess(self, now_ns) == CT_GUESS_RIGHT)
+        ct_timebase_take_over(&self->sync.timebase, &self->guess);
+    self->guess.is_set = false;
 }

@@ -31,6 +31,19 @@ void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t r
 uint64_t ct_session_run(const ct_session_t *self);
 const ct_timebase_t *ct_session_timebase(const ct_session_t *self);
 
+/* Realtime: a follower that nobody has told the time goes by a guess. Until that is dropped, the
+ * two functions above give the guess, neighbours are told nothing of it, and no state passes. */
+void ct_session_guess(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t run_ns);
+typedef enum {
+    CT_GUESS_NONE,
+    CT_GUESS_OPEN,  /* No neighbour has told the time yet. */
+    CT_GUESS_RIGHT, /* The ticks can go on by the fleet's time. */
+    CT_GUESS_WRONG, /* The fleet is in another run, or so far behind that ticks must go back. */
+} ct_guess_t;
+ct_guess_t ct_session_judge_guess(const ct_session_t *self, int64_t now_ns);
+/* Once it is right or wrong. */
+void ct_session_drop_guess(ct_session_t *self, int64_t now_ns);
+
 /* Sends this tick's estimate to the listeners. In lockstep every tick is published, in order, and
  * only once nothing holds it up. */
 void ct_session_publish(ct_session_t *self, const ct_estimate_t *estimate);

@@ -26,6 +26,11 @@ void ct_timebase_step(ct_timebase_t *self, int64_t local_ns, int64_t run_ns)
     self->drift = drift;
 }
 
+void ct_timebase_take_over(ct_timebase_t *self, const ct_timebase_t *other)
+{
+    self->slew_ns = ct_max(self->slew_ns, ct_timebase_run_ns(other, self->local_ns) - self->run_ns);
+}
+
 static int by_duration(const void *left, const void *right)
 {
     int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;

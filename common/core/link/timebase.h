@@ -35,6 +35,8 @@ void ct_timebase_set(ct_timebase_t *self, int64_t local_ns, int64_t run_ns);
 /* Moves the time on to `run_ns`, unless it is there already. The fit starts again, from the drift
  * that it had. */
 void ct_timebase_step(ct_timebase_t *self, int64_t local_ns, int64_t run_ns);
+/* For a node that has gone by `other` until now: if that is ahead, the time goes on from there. */
+void ct_timebase_take_over(ct_timebase_t *self, const ct_timebase_t *other);
 /* False if the reading is far off the line, and is left out. Several such in a row mean that a
  * clock has jumped, and the fit starts again. */
 bool ct_timebase_add(ct_timebase_t *self, ct_time_reading_t reading);

@@ -8,6 +8,7 @@
 #include "state_file.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -15,6 +16,8 @@
 #define LATEST_START_NS (500 * CT_MS)
 /* How long a leader started by hand listens for a run that is going on without it. */
 #define LISTEN_NS (1200 * CT_MS)
+/* How long an agent that could control alone waits to be told the time. */
+#define ALONE_AFTER_NS (400 * CT_MS)
 
 uint64_t ct_entry_random_id(void)
 {
@@ -151,6 +154,31 @@ static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
     return CT_OK;
 }
 
+/* Only if it was controlling a moment ago, so that no rig starts to move unexpectedly. A launcher's
+ * crashes keep to their schedule. */
+static bool may_control_alone(const ct_shell_t *self)
+{
+    bool has_gains = strcmp(ct_json_text_at(self->saved, "phase", ""), "tracking") == 0 ||
+                     json_is_true(json_object_get(resume_of(self->saved), "following"));
+    if (!has_gains || self->options->launcher >= 0 || !ct_json_id_at(self->saved, "run"))
+        return false;
+    const ct_scenario_t *scenario = self->scenario;
+    int64_t run_ns = run_ns_by_wall_clock(self), age_ns = run_ns - saved_run_ns(self);
+    return age_ns >= 0 && age_ns <= ct_seconds(scenario->timeout_s) &&
+           (run_ns + ALONE_AFTER_NS) / scenario->period_ns + 1 < scenario->ticks;
+}
+
+static ct_status_t follow(ct_shell_t *self, ct_error_t *error)
+{
+    if (!may_control_alone(self))
+        return ct_shell_await(self, CT_GOAL_TIME, error);
+    int64_t began_ns = ct_clock_ns(), run_ns = run_ns_by_wall_clock(self);
+    CT_TRY(ct_shell_timed_wait(self, CT_GOAL_TIME, ALONE_AFTER_NS, error));
+    if (!ct_session_has_reached(self->session, CT_GOAL_TIME))
+        ct_session_guess(self->session, ct_json_id_at(self->saved, "run"), began_ns, run_ns);
+    return CT_OK;
+}
+
 /* Even with no state to go by, NAME.json tells whether the trace is of this run. */
 static bool files_are_of_this_run(const ct_shell_t *self)
 {
@@ -178,8 +206,7 @@ static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
 ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
 {
     const ct_shell_options_t *options = self->options;
-    CT_TRY(options->node == CT_LEADER ? lead(self, error)
-                                      : ct_shell_await(self, CT_GOAL_TIME, error));
+    CT_TRY(options->node == CT_LEADER ? lead(self, error) : follow(self, error));
     CT_TRY(ct_shell_service(self, NULL, error)); /* Passes on the time before the disk is used. */
 
     bool returning = files_are_of_this_run(self);
@@ -194,8 +221,48 @@ ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
     }
     if (self->saved && !saved)
         ct_node_keep_gains(self->node, self->saved);
+    if (ct_session_judge_guess(self->session, ct_clock_ns()) != CT_GUESS_NONE)
+        ct_events_add(&self->node->events, tick, "alone", NULL,
+                      "no neighbour has told it the time, so it controls alone, by its saved "
+                      "estimate and its wall clock");
     json_decref(self->saved);
     self->saved = NULL;
     CT_TRY(ct_shell_open_records(self, returning, error));
     return catch_up(self, tick, error);
+}
+
+bool ct_entry_check_guess(ct_shell_t *self)
+{
+    int64_t now_ns = ct_clock_ns();
+    ct_guess_t guess = ct_session_judge_guess(self->session, now_ns);
+    if (guess == CT_GUESS_RIGHT) {
+        ct_session_drop_guess(self->session, now_ns);
+        ct_events_add(&self->node->events, self->node->tick, "clock", NULL,
+                      "has the fleet's time, and is no longer alone");
+    }
+    return guess != CT_GUESS_WRONG;
+}
+
+ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error)
+{
+    ct_node_t *old = self->node, *node;
+    self->saved = ct_entry_snapshot(self);
+    if (!self->saved || !ct_node_add_gains(old, self->saved))
+        return CT_FAIL_MEMORY(error);
+    json_object_del(self->saved, "run"); /* Whatever its name, its ticks are not the fleet's. */
+    CT_TRY(ct_node_new(old->kind, self->scenario, self->options->node, self->lookahead, false,
+                       &node, error));
+    node->events.echo = old->events.echo;
+    node->events.context = old->events.context;
+    node->rows_lost = old->rows_lost;
+    ct_trace_destroy(&self->trace);
+    ct_node_destroy(&old);
+    self->node = node;
+    self->joined = false;
+    self->figures.missed_deadlines = 0;
+    self->recent = ct_recent_new(&node->arena, self->scenario->p);
+    ct_session_drop_guess(self->session, ct_clock_ns());
+    ct_events_add(&node->events, 0, "clock", NULL,
+                  "the fleet is in another run or at an earlier tick, so it joins afresh");
+    return node->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
 }

@@ -3,6 +3,7 @@
 #include "faults.h"
 #include "lateness.h"
 #include "node_trace.h"
+#include "signals.h"
 
 #include <inttypes.h>
 #include <signal.h>
@@ -88,9 +89,9 @@ static ct_status_t jump_if_far_behind(ct_shell_t *shell, int64_t *next, ct_error
     return ct_node_jump(shell->node, *next, error);
 }
 
-ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
+/* Until the run ends, or the node finds that it has guessed the run or its time wrongly. */
+static ct_status_t join_and_tick(ct_shell_t *shell, bool *guessed_wrong, ct_error_t *error)
 {
-    prctl(PR_SET_TIMERSLACK, 1); /* The default lets every sleep run 50 us over. */
     CT_TRY(ct_entry_join(shell, error));
     int64_t first = shell->node->tick, next = first;
     loop_t self = {.shell = shell, .crash_at = CT_FOREVER};
@@ -99,7 +100,7 @@ ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
     CT_TRY(ct_background_new(shell, &self.background, error));
 
     ct_status_t status = CT_OK;
-    while (next < shell->scenario->ticks &&
+    while (next < shell->scenario->ticks && !(*guessed_wrong = !ct_entry_check_guess(shell)) &&
            (status = jump_if_far_behind(shell, &next, error)) == CT_OK &&
            (status = tick(&self, next, error)) == CT_OK)
         next++;
@@ -108,4 +109,17 @@ ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
     shell->figures.lateness_p99_us = ct_lateness_quantile_us(&self.lateness, 0.99);
     ct_background_finish(&self.background);
     return status;
+}
+
+ct_status_t ct_realtime_run(ct_shell_t *shell, ct_error_t *error)
+{
+    prctl(PR_SET_TIMERSLACK, 1); /* The default lets every sleep run 50 us over. */
+    bool guessed_wrong = false;
+    CT_TRY(join_and_tick(shell, &guessed_wrong, error));
+    if (!guessed_wrong)
+        return CT_OK;
+    if (shell->disk_hangs || ct_signal_caught()) /* A thread may still be using the node. */
+        return CT_FAIL(error, CT_ERR_IO, "stopped before it could join the fleet's run");
+    CT_TRY(ct_entry_start_over(shell, error));
+    return join_and_tick(shell, &guessed_wrong, error);
 }

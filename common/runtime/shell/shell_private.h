@@ -88,6 +88,11 @@ void ct_entry_load_state(ct_shell_t *self);
 bool ct_entry_stays_down(const ct_shell_t *self);
 /* Finds the run and its time, and brings the node to the first tick that it must act on. */
 ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error);
+/* Drops a guess of the time that has proved right. False if it has proved wrong. */
+bool ct_entry_check_guess(ct_shell_t *self);
+/* After a wrong guess: replaces the node with one that has yet to join, and hands it the gains.
+ * No other thread may be using the node or its trace. */
+ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error);
 /* The saved state, but for the gains. NULL if memory runs out. */
 json_t *ct_entry_snapshot(const ct_shell_t *self);
 
