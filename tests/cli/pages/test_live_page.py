@@ -82,6 +82,17 @@ class LivePage(PageTest):
         self.wait_for_row("events", Node="a1", Event="back")
         self.wait_for_row("links", Link="a1 → a3", Health="healthy")
 
+    def test_an_agent_whose_plant_does_not_answer_is_shown_as_plant_down(self):
+        scenario = self.folder / "no-plant.yaml"
+        scenario.write_text(json.dumps({
+            "leader": {"E": 1, "F": -1, "v0": 1},
+            "agents": {"a1": {"hears": ["leader"], "C": 1, "plant": {
+                "endpoint": f"ipc://{self.folder}/nobody", "states": 1, "inputs": 1}}}}))
+        self.open_page_of(self.start("cotrack", "run", scenario, *ENDLESS, "--watch", "--port", 0,
+                                     "--out", "no-plant"))
+        self.wait_for_row("nodes", Node="a1", Phase="plant down")
+        self.wait_until(lambda: "Plant down: a1" in "".join(self.texts("#verdict")), "the verdict")
+
     def test_run_watch_plots_the_outputs_and_shows_a_lossy_link(self):
         self.open_page_of(self.start(
             "cotrack", "run", PAPER, *ENDLESS, "--watch", "--port", 0, "--out", "watched",

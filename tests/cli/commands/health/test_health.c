@@ -46,6 +46,21 @@ Test(health, says_why_an_agent_failed)
     WAIT_UNTIL(60, a1_is(1, "a1: unhealthy, failed at tick"));
 }
 
+static bool a1_tells_its_accuracy(void)
+{
+    return process_wait(
+               START("/bin/grep", "-q", "message.*K has a relative error", "out/a1.state")) == 0;
+}
+
+Test(health, a_message_that_only_gives_the_accuracy_is_no_ailment)
+{
+    deploy("network: {mode: realtime, period_ms: 2}", "{A: 0.5, B: 1, measurement_noise: 0.001}");
+    START(COTRACK_AGENT, A1, "--out=out");
+    START(COTRACK_LEADER, LEADER);
+    WAIT_UNTIL(60, a1_tells_its_accuracy());
+    WAIT_UNTIL(60, a1_is(0, "a1: healthy, tracking at tick"));
+}
+
 Test(health, needs_a_name_and_that_nodes_key)
 {
     deploy("", "{A: 0.5, B: 1}");
