@@ -158,7 +158,7 @@ static void publish(ct_simulation_t *self, const member_t *from)
     for (int i = 0; estimate && !from->saved && i < spec->listener_count; i++) {
         ct_node_t *listener = self->members[spec->listeners[i]].node;
         if (listener)
-            ct_node_receive(listener, from->links[i], estimate, 1);
+            ct_node_hand_over(listener, from->links[i], estimate);
     }
 }
 

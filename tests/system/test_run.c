@@ -72,6 +72,24 @@ Test(run, tracks_a_rich_leader_on_a_graph_with_cycles_by_every_method)
     }
 }
 
+/* Equal but for the bytes, of which a simulation has only the states'. */
+static void expect_same_links(const json_t *real, const json_t *simulated)
+{
+    json_t *links = json_deep_copy(json_object_get(real, "links")), *link;
+    size_t i;
+    json_array_foreach (links, i, link) {
+        const json_t *expected = json_array_get(json_object_get(simulated, "links"), i);
+        int64_t greetings = ct_json_integer_at(link, "greeting_bytes", 0);
+        int64_t states = ct_json_integer_at(expected, "bytes", 0);
+        cr_assert(greetings > 0 && states > 0);
+        cr_assert_geq(ct_json_integer_at(link, "bytes", 0), greetings + states);
+        json_object_set_new(link, "bytes", json_integer(states));
+        json_object_set_new(link, "greeting_bytes", json_integer(0));
+    }
+    cr_assert(json_equal(links, json_object_get(simulated, "links")));
+    json_decref(links);
+}
+
 Test(run, equals_simulate_under_faults_and_noise_and_repeats_from_its_own_scenario)
 {
     scratch_write("faulty.yaml",
@@ -87,7 +105,7 @@ Test(run, equals_simulate_under_faults_and_noise_and_repeats_from_its_own_scenar
     expect_same_traces("run", "simulated", 3);
     expect_same_traces("run", "again", 3);
     const json_t *real = result_of("run", "a2"), *simulated = result_of("simulated", "a2");
-    cr_assert(json_equal(json_object_get(real, "links"), json_object_get(simulated, "links")));
+    expect_same_links(real, simulated);
     cr_assert(json_equal(json_object_get(real, "events"), json_object_get(simulated, "events")));
     cr_assert(count_events(real, "lost") > 0 && count_events(real, "back") > 0);
 }

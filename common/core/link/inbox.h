@@ -12,6 +12,7 @@ typedef struct {
     int64_t dropped;    /* By the scenario's faults. */
     int64_t duplicated; /* Likewise. */
     int64_t rejected;   /* Malformed, replayed, or too far from the present tick. */
+    int64_t bytes, greeting_bytes; /* Of all messages, and of the Hellos. The driver counts them. */
     int64_t age_sum, age_count, max_age; /* Of the newest message in hand, over the ticks. */
 } ct_link_figures_t;
 

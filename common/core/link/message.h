@@ -64,6 +64,7 @@ typedef struct {
     ct_message_kind_t kind;
     const char *sender;
     uint64_t incarnation;
+    size_t size; /* In bytes, of one that the transport has received. */
     union {
         ct_state_t state;
         ct_hello_t hello;

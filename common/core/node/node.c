@@ -2,6 +2,7 @@
 
 #include "json_values.h"
 #include "node_report.h"
+#include "state_size.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -53,6 +54,14 @@ void ct_node_destroy(ct_node_t **self)
 bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent)
 {
     return ct_inbox_put(&self->inboxes[link], message, sent, self->tick);
+}
+
+void ct_node_hand_over(ct_node_t *self, int link, const ct_estimate_t *state)
+{
+    ct_link_figures_t *figures = &self->inboxes[link].figures;
+    const char *sender = self->scenario->nodes[self->spec->hears[link].node].name;
+    if (ct_node_receive(self, link, state, 1))
+        figures->bytes += ct_state_size(sender, state, figures->sent);
 }
 
 static void take_messages(ct_node_t *self)

@@ -57,6 +57,9 @@ void ct_node_destroy(ct_node_t **self);
 
 /* As for ct_inbox_put. */
 bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
+/* For a driver with no network: passes on the state that the `link`th node heard has published,
+ * and counts the bytes that it would take. */
+void ct_node_hand_over(ct_node_t *self, int link, const ct_estimate_t *state);
 ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error);
 /* Moves to `tick`, if that is later, in a time that hardly depends on how far it is. The ticks
  * between get no row and no score, and a simulated plant stands still through them. The node has

@@ -36,13 +36,15 @@ static json_t *link_report(const ct_node_t *self, int link)
     const ct_inbox_t *inbox = &self->inboxes[link];
     const ct_link_figures_t *figures = &inbox->figures;
     /* clang-format off */
-    return json_pack("{ss sI sI sI sI sI so sI so}",
+    return json_pack("{ss sI sI sI sI sI sI sI so sI so}",
         "from", self->scenario->nodes[self->spec->hears[link].node].name,
         "sent", (json_int_t)figures->sent,
         "received", (json_int_t)figures->received,
         "dropped", (json_int_t)figures->dropped,
         "duplicated", (json_int_t)figures->duplicated,
         "rejected", (json_int_t)figures->rejected,
+        "bytes", (json_int_t)figures->bytes,
+        "greeting_bytes", (json_int_t)figures->greeting_bytes,
         "mean_age", figures->age_count ? json_real((double)figures->age_sum / (double)figures->age_count) : json_null(),
         "max_age", (json_int_t)figures->max_age,
         "newest", inbox->newest_taken >= 0 ? json_integer(inbox->newest_taken) : json_null());
@@ -157,6 +159,8 @@ static void inherit_link(ct_link_figures_t *figures, const json_t *link, int64_t
     figures->dropped += as_count(json_object_get(link, "dropped"));
     figures->duplicated += as_count(json_object_get(link, "duplicated"));
     figures->rejected += as_count(json_object_get(link, "rejected"));
+    figures->bytes += as_count(json_object_get(link, "bytes"));
+    figures->greeting_bytes += as_count(json_object_get(link, "greeting_bytes"));
     figures->max_age = as_count(json_object_get(link, "max_age"));
     figures->age_sum = llround(fmin(fmax(age_sum, 0), 1e18));
     figures->age_count = aged_ticks;

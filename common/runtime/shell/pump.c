@@ -37,9 +37,34 @@ static void log_rate_limited(ct_shell_t *self, const char *kind, const char *pee
     ct_events_add(&self->node->events, self->node->tick, kind, peer, "%s", text);
 }
 
+/* NULL unless the node hears one of that name. */
+static ct_link_figures_t *link_from(const ct_shell_t *self, const char *name)
+{
+    const ct_node_spec_t *spec = self->node->spec;
+    for (int i = 0; i < spec->hears_count; i++)
+        if (strcmp(self->scenario->nodes[spec->hears[i].node].name, name) == 0)
+            return &self->node->inboxes[i].figures;
+    return NULL;
+}
+
+static void count_bytes(ct_shell_t *self, const char *source, ct_message_kind_t kind, size_t size)
+{
+    ct_link_figures_t *link = link_from(self, source);
+    if (!link)
+        return;
+    link->bytes += (int64_t)size;
+    if (kind == CT_MESSAGE_HELLO)
+        link->greeting_bytes += (int64_t)size;
+}
+
 static bool send_message(void *context, int node, const ct_message_t *message)
 {
-    return ct_transport_send(((ct_shell_t *)context)->transport, node, message);
+    ct_shell_t *self = context;
+    size_t size = ct_transport_send(self->transport, node, message);
+    /* A greeting that goes against a one-way edge has no link of its own to be counted on. */
+    if (message->kind == CT_MESSAGE_HELLO && !message->hello.terms.heard_by_you)
+        count_bytes(self, message->hello.receiver, message->kind, size);
+    return size > 0;
 }
 
 static void reply(void *context, const ct_message_t *message)
@@ -57,12 +82,8 @@ static bool deliver(void *context, int link, const ct_estimate_t *estimate, int6
 static void reject(void *context, const char *sender, const char *reason)
 {
     ct_shell_t *self = context;
-    const ct_node_spec_t *spec = self->node->spec;
-    int64_t *count = &self->node->rejected;
-    for (int i = 0; i < spec->hears_count; i++)
-        if (strcmp(self->scenario->nodes[spec->hears[i].node].name, sender) == 0)
-            count = &self->node->inboxes[i].figures.rejected;
-    ++*count;
+    ct_link_figures_t *link = link_from(self, sender);
+    ++*(link ? &link->rejected : &self->node->rejected);
     if (!reason)
         return;
     ct_error_t line;
@@ -124,6 +145,8 @@ static bool handle_one(ct_shell_t *self, int wait_ms)
     const char *problem;
     if (!ct_transport_receive(self->transport, wait_ms, &message, &problem))
         return false;
+    if (!problem && (message.kind == CT_MESSAGE_STATE || message.kind == CT_MESSAGE_HELLO))
+        count_bytes(self, message.sender, message.kind, message.size);
     if (problem)
         reject(self, message.sender, *problem ? problem : NULL);
     else if (message.kind == CT_MESSAGE_WATCH)

@@ -106,11 +106,11 @@ void ct_transport_destroy(ct_transport_t **self)
     *self = NULL;
 }
 
-bool ct_transport_send(ct_transport_t *self, int node, const ct_message_t *message)
+size_t ct_transport_send(ct_transport_t *self, int node, const ct_message_t *message)
 {
     size_t size;
     const void *bytes = ct_wire_encode(self->wire, message, &size);
-    return bytes && ct_dialer_send(self->dialers[node], bytes, size);
+    return bytes && ct_dialer_send(self->dialers[node], bytes, size) ? size : 0;
 }
 
 /* The neighbour that a key belongs to, preferring the one claimed; NULL for the live page's. */
@@ -166,6 +166,7 @@ bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
     out->sender = "";
     *problem = delivery.bytes ? ct_wire_decode(self->wire, delivery.bytes, delivery.size, out)
                               : "it has several frames";
+    out->size = delivery.size;
     if (!*problem && delivery.key)
         *problem = check_key(self, delivery.key, out);
     if (!*problem && may_have_strayed(self, out))

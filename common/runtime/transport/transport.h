@@ -18,8 +18,8 @@ ct_status_t ct_transport_new(const ct_scenario_t *scenario, int node, const char
                              bool ports_are_reserved, ct_transport_t **out, ct_error_t *error);
 void ct_transport_destroy(ct_transport_t **self);
 
-/* To a neighbour. False if it could not leave. */
-bool ct_transport_send(ct_transport_t *self, int node, const ct_message_t *message);
+/* To a neighbour. Returns its size in bytes, or 0 if it could not leave. */
+size_t ct_transport_send(ct_transport_t *self, int node, const ct_message_t *message);
 
 /* False if nothing has come within `wait_ms`, or before a signal. Otherwise `*problem` is NULL for
  * a valid message, or says why it must be dropped ("" if that is not worth saying yet);

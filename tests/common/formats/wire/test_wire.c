@@ -1,5 +1,7 @@
 #include "expect.h"
+#include "options.h"
 #include "random.h"
+#include "state_size.h"
 #include "wire.h"
 
 static ct_wire_t *wire;
@@ -41,6 +43,23 @@ Test(wire, carries_a_state_bit_for_bit)
     cr_assert(out.kind == CT_MESSAGE_STATE && out.incarnation == 5);
     cr_assert(out.state.estimate.tick == 3 && out.state.estimate.origin == 2);
     cr_assert_arr_eq(out.state.estimate.values, values, sizeof values);
+}
+
+Test(wire, encodes_a_state_in_the_bytes_that_a_simulation_counts)
+{
+    static double values[CT_MAX_LEADER_STATES * (CT_MAX_LEADER_STATES + 2)];
+    const int64_t ticks[] = {0, 1, 63, 64, 127, 128, 16383, 16384, INT64_C(1) << 40};
+    for (int q = 1; q <= CT_MAX_LEADER_STATES; q++) {
+        for (int i = 0; i < CT_COUNT(ticks); i++) {
+            ct_message_t message = state_of(q, ticks[i], values);
+            ct_state_t *state = &message.state;
+            state->estimate.origin = q % 2 ? ticks[i] : CT_NO_ORIGIN;
+            state->sequence = ticks[i] + 1;
+            size_t size;
+            cr_assert(ct_wire_encode(wire, &message, &size));
+            cr_assert_eq(ct_state_size("a1", &state->estimate, state->sequence), (int64_t)size);
+        }
+    }
 }
 
 /* Spelled out from the schema, so that a change to the format cannot go unnoticed. */
