@@ -7,6 +7,7 @@
 #define LEADER(member) offsetof(ct_leader_spec_t, member)
 #define AGENT(member) offsetof(ct_agent_spec_t, member)
 #define PLANT(member) offsetof(ct_plant_spec_t, member)
+#define GRAPH(member) offsetof(ct_graph_spec_t, member)
 #define FAULT(member) offsetof(ct_fault_t, member)
 #define SIZE(side) ((side) * sizeof(int))
 
@@ -87,6 +88,7 @@ const ct_setting_t ct_model_settings[] = {
      .absent = CT_ABSENT_IS_FILLED, .help = "The first state."},
     {"discretize", CT_AS_SECTION,
      .help = "A and B are continuous-time: sample them with this period, holding the input."},
+    {"spread", CT_AS_SECTION, .help = "Makes agents differ: the most that an entry of A or B is off, as a fraction."},
     {"process_noise", CT_AS_VECTOR, PLANT(process_noise), EACH_STATE, DEVIATION,
      .help = "The standard deviation of the noise added to the state at each tick."},
     {"bias", CT_AS_VECTOR, PLANT(bias), EACH_STATE,
@@ -186,6 +188,30 @@ const ct_setting_t ct_agent_keys[] = {
     {CT_GROUP(ct_agent_settings)}, {CT_GROUP(ct_contact_settings)}, {0},
 };
 
+/* A graph */
+
+const char *const ct_graph_kind_names[] = {
+    "line", "ring", "star", "grid", "tree", "layers", "random", NULL,
+};
+static const char *const direction_names[] = {"auto", "one_way", "two_way", NULL};
+
+const ct_setting_t ct_graph_settings[] = {
+    {"kind", CT_AS_CHOICE, GRAPH(kind), .choices = ct_graph_kind_names, CT_REQUIRED,
+     .help = "The family of the graph."},
+    {"agents", CT_AS_SIZE, GRAPH(agents), CT_BETWEEN(1, CT_MAX_AGENTS), CT_REQUIRED,
+     .help = "N: the agents are a1 to aN."},
+    {"width", CT_AS_WHOLE, GRAPH(width), CT_BETWEEN(1, CT_MAX_AGENTS), CT_DEFAULT_AUTO,
+     .help = "The agents in a layer, or in a row of a grid."},
+    {"degree", CT_AS_WHOLE, GRAPH(degree), CT_BETWEEN(1, CT_MAX_AGENTS), CT_DEFAULT(2),
+     .help = "The agents that each hears in a random graph, or the children of each in a tree."},
+    {"seed", CT_AS_SEED, GRAPH(seed), CT_OPTIONAL, .help = "Decides a random graph."},
+    {"file", CT_AS_SECTION, .help = "An edge list, in place of `kind` and `agents`."},
+    {"direction", CT_AS_CHOICE, GRAPH(direction), .choices = direction_names,
+     .help = "`two_way` adds the reverse of each link between agents, and `one_way` does not."},
+    {"pinned", CT_AS_SECTION, .help = "The agents that hear the leader."},
+    {0},
+};
+
 /* A fault */
 
 static const ct_setting_t window[] = {
@@ -267,7 +293,8 @@ const ct_setting_t ct_scenario_settings[] = {
     {"network", CT_AS_MAP, .keys = network},
     {"leader", CT_AS_SECTION, .keys = ct_leader_keys, CT_REQUIRED, .help = "What gives the reference."},
     {"defaults", CT_AS_SECTION, .keys = ct_agent_keys, .help = "Keys for every agent."},
-    {"agents", CT_AS_SECTION, .keys = ct_agent_keys, CT_REQUIRED, .help = "The followers, by name."},
+    {"graph", CT_AS_SECTION, .keys = ct_graph_settings, .help = "Makes agents, and says who hears whom."},
+    {"agents", CT_AS_SECTION, .keys = ct_agent_keys, .help = "The followers, by name."},
     {"faults", CT_AS_SECTION, .keys = ct_fault_keys, .help = "What goes wrong on the network."},
     {0},
 };

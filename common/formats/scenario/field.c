@@ -116,6 +116,13 @@ void ct_field_explain_expected(ct_field_t field, const char *what)
                          field.value->kind == CT_VALUE_MAP ? "map" : "list");
 }
 
+ct_status_t ct_field_relay(ct_field_t field, ct_status_t status, const ct_error_t *cause)
+{
+    if (status == CT_ERR_MEMORY)
+        return CT_FAIL_MEMORY(field.reader->error);
+    return status == CT_OK ? CT_OK : CT_REFUSE(field, "%s", cause->text);
+}
+
 ct_status_t ct_field_warn(ct_field_t field, const char *text)
 {
     ct_reader_t *reader = field.reader;
@@ -286,6 +293,16 @@ ct_status_t ct_field_text(ct_field_t field, const char *what, const char **out)
     CT_TRY(ct_field_reserve(field, (int64_t)strlen(field.value->text)));
     *out = ct_arena_printf(&field.reader->scenario->arena, "%s", field.value->text);
     return *out ? CT_OK : CT_FAIL_MEMORY(field.reader->error);
+}
+
+ct_status_t ct_field_path(ct_field_t field, const char **out)
+{
+    ct_reader_t *reader = field.reader;
+    if (!ct_field_is(field, CT_VALUE_TEXT))
+        return CT_EXPECTED(field, "the name of a file");
+    const char *name = field.value->text, *folder = *reader->folder ? reader->folder : "./";
+    *out = ct_arena_printf(&reader->scratch, "%s%s", *name == '/' ? "" : folder, name);
+    return *out ? CT_OK : CT_FAIL_MEMORY(reader->error);
 }
 
 ct_status_t ct_field_reserve(ct_field_t field, int64_t count)

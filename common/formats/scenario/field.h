@@ -58,6 +58,8 @@ void ct_field_explain(ct_error_t *out, ct_field_t field, const char *format, ...
 /* Refuses with "expected WHAT", and what was found instead. */
 #define CT_EXPECTED(field, what) (ct_field_explain_expected((field), (what)), CT_ERR_INPUT)
 void ct_field_explain_expected(ct_field_t field, const char *what);
+/* Passes on a parser's failure, with the field's place in front. */
+ct_status_t ct_field_relay(ct_field_t field, ct_status_t status, const ct_error_t *cause);
 ct_status_t ct_field_warn(ct_field_t field, const char *text);
 
 /* If given, the field must be a map with no keys but these. */
@@ -74,6 +76,9 @@ ct_status_t ct_field_switch(ct_field_t field, bool *out);
 ct_status_t ct_field_choice(ct_field_t field, const char *const *words, int *out);
 /* A copy that the scenario owns. */
 ct_status_t ct_field_text(ct_field_t field, const char *what, const char **out);
+/* The file that the field must name, from the scenario's folder. It lasts as long as the reading.
+ */
+ct_status_t ct_field_path(ct_field_t field, const char **out);
 
 /* Counts `count` more numbers, links or characters against the limit on what a scenario holds. */
 ct_status_t ct_field_reserve(ct_field_t field, int64_t count);

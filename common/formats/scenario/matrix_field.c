@@ -65,18 +65,11 @@ static ct_status_t allocate(ct_field_t field, int rows, int cols, ct_mat_t *out)
     return out->data ? CT_OK : CT_FAIL_MEMORY(field.reader->error);
 }
 
-/* Passes on a parser's failure, with the field's place in front. */
-static ct_status_t relay(ct_field_t field, ct_status_t status, const ct_error_t *cause)
-{
-    if (status == CT_ERR_MEMORY)
-        return CT_FAIL_MEMORY(field.reader->error);
-    return status == CT_OK ? CT_OK : CT_REFUSE(field, "%s", cause->text);
-}
-
 static ct_status_t parse_text(ct_field_t field, const char *text, ct_written_matrix_t *out)
 {
     ct_error_t cause;
-    return relay(field, ct_matrix_parse(&field.reader->scenario->arena, text, out, &cause), &cause);
+    return ct_field_relay(field, ct_matrix_parse(&field.reader->scenario->arena, text, out, &cause),
+                          &cause);
 }
 
 static ct_status_t parse_file(ct_field_t field, ct_written_matrix_t *out)
@@ -85,15 +78,12 @@ static ct_status_t parse_file(ct_field_t field, ct_written_matrix_t *out)
     field.fallback = NULL;
     CT_TRY(ct_field_keys(field, CT_WORDS("file")));
     ct_field_t file = ct_field_at(&field, "file");
-    if (!ct_field_is(file, CT_VALUE_TEXT))
-        return CT_EXPECTED(file, "the name of a file");
-    const char *name = file.value->text, *folder = *reader->folder ? reader->folder : "./";
-    const char *path = ct_arena_printf(&reader->scratch, "%s%s", *name == '/' ? "" : folder, name);
-    if (!path)
-        return CT_FAIL_MEMORY(reader->error);
+    const char *path = NULL;
+    CT_TRY(ct_field_path(file, &path));
     ct_error_t cause;
     const char *key = field.key ? field.key : "";
-    return relay(file, ct_matrix_load(&reader->scenario->arena, path, key, out, &cause), &cause);
+    return ct_field_relay(file, ct_matrix_load(&reader->scenario->arena, path, key, out, &cause),
+                          &cause);
 }
 
 /* An item with one word in it is refused where it stands; the rest is for the matrix parser. */

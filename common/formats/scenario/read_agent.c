@@ -48,7 +48,7 @@ ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t *
     if (!spec)
         return CT_FAIL_MEMORY(agent.reader->error);
     *out = spec;
-    CT_TRY(ct_read_plant(ct_field_at(&agent, "plant"), &spec->plant));
+    CT_TRY(ct_read_plant(ct_field_at(&agent, "plant"), agent.key, &spec->plant));
     CT_TRY(ct_read_settings(agent, ct_agent_settings, spec));
     const int *sizes = agent.reader->sizes;
     spec->task.n = sizes[CT_N];

@@ -55,7 +55,8 @@ ct_status_t ct_read_names(ct_field_t agents)
     ct_reader_t *reader = agents.reader;
     ct_scenario_t *scenario = reader->scenario;
     if (!ct_field_is(agents, CT_VALUE_MAP))
-        return CT_EXPECTED(agents, "a map from names to agents");
+        return CT_EXPECTED(agents, agents.value ? "a map from names to agents"
+                                                : "a map from names to agents, or a `graph`");
     int count = agents.value->count;
     if (count == 0)
         return CT_REFUSE(agents, "expected at least one agent");

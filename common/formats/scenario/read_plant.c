@@ -2,6 +2,7 @@
 #include "sections.h"
 
 #include "matrix_field.h"
+#include "random.h"
 
 static ct_status_t check_size(ct_field_t field, const ct_plant_spec_t *plant)
 {
@@ -22,6 +23,46 @@ static ct_status_t check_size(ct_field_t field, const ct_plant_spec_t *plant)
     return CT_OK;
 }
 
+/* Replaces M by a copy with each entry times a factor from 1 - spread to 1 + spread. */
+static ct_status_t scale_entries(ct_field_t field, double spread, uint64_t key, ct_mat_t *M)
+{
+    if (!M->data)
+        return CT_OK;
+    CT_TRY(ct_field_reserve(field, (int64_t)M->rows * M->cols));
+    ct_mat_t scaled = ct_mat_new(&field.reader->scenario->arena, M->rows, M->cols);
+    if (!scaled.data)
+        return CT_FAIL_MEMORY(field.reader->error);
+    for (int j = 0; j < M->cols; j++) {
+        for (int i = 0; i < M->rows; i++) {
+            double draw = ct_random_uniform(ct_random_derive(ct_random_derive(key, i), j));
+            CT_AT(scaled, i, j) = CT_AT(*M, i, j) * (1 + spread * (2 * draw - 1));
+            if (!isfinite(CT_AT(scaled, i, j)))
+                return CT_REFUSE(field, "makes an entry of %g overflow", CT_AT(*M, i, j));
+        }
+    }
+    *M = scaled;
+    return CT_OK;
+}
+
+/* The factors depend on the seed and the agent's name alone, so its changes get the same ones. */
+static ct_status_t spread_model(ct_field_t field, const char *agent, ct_plant_spec_t *plant)
+{
+    double spread = 0;
+    CT_TRY(ct_field_number(field, (ct_range_t){.max = 1, .below_max = true}, &spread));
+    if (spread == 0)
+        return CT_OK;
+    uint64_t key = ct_random_derive_text(field.reader->scenario->seed, "spread");
+    key = ct_random_derive_text(key, agent);
+    uint64_t of_A = ct_random_derive_text(key, "A"), of_B = ct_random_derive_text(key, "B");
+    for (int i = 0; i < plant->change_count; i++) {
+        ct_plant_change_t *change = (ct_plant_change_t *)&plant->changes[i];
+        CT_TRY(scale_entries(field, spread, of_A, &change->A));
+        CT_TRY(scale_entries(field, spread, of_B, &change->B));
+    }
+    CT_TRY(scale_entries(field, spread, of_A, &plant->A));
+    return scale_entries(field, spread, of_B, &plant->B);
+}
+
 /* A sampled B depends on A too, so a change of either samples both as they then are. */
 static ct_status_t discretize(ct_field_t period, ct_plant_spec_t *plant)
 {
@@ -37,7 +78,7 @@ static ct_status_t discretize(ct_field_t period, ct_plant_spec_t *plant)
     return ct_field_discretize(period, &plant->A, &plant->B);
 }
 
-ct_status_t ct_read_plant(ct_field_t plant, ct_plant_spec_t *out)
+ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *out)
 {
     if (!plant.value)
         return CT_EXPECTED(plant, "a map with A and B, or with endpoint, states and inputs");
@@ -61,6 +102,9 @@ ct_status_t ct_read_plant(ct_field_t plant, ct_plant_spec_t *out)
                                  : "needs the `endpoint` that it serves");
     CT_TRY(ct_read_settings(plant, outside ? ct_socket_settings : ct_model_settings, out));
     CT_TRY(check_size(plant, out));
+    if (outside)
+        return CT_OK;
+    CT_TRY(spread_model(ct_field_at(&plant, "spread"), agent, out));
     ct_field_t period = ct_field_at(&plant, "discretize");
-    return period.value && !outside ? discretize(period, out) : CT_OK;
+    return period.value ? discretize(period, out) : CT_OK;
 }

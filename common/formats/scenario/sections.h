@@ -23,6 +23,8 @@ ct_status_t ct_read_endpoint(ct_field_t field, const char **out);
 ct_status_t ct_read_command(ct_field_t field, ct_plant_spec_t *plant);
 ct_status_t ct_read_directory(ct_field_t field, ct_plant_spec_t *plant);
 
+/* If there is a graph, replaces `agents` by the graph's, with what `agents` adds to them. */
+ct_status_t ct_expand_graph(ct_field_t field, ct_field_t defaults, ct_field_t *agents);
 /* Makes a node of the leader and of each agent, with only its name. */
 ct_status_t ct_read_names(ct_field_t agents);
 /* The index of the node that `name` spells; `field` is where it was written. */
@@ -36,7 +38,7 @@ ct_status_t ct_check_addresses_differ(ct_field_t agents);
 ct_status_t ct_read_leader(ct_field_t leader, bool needed);
 ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t **out);
 /* Also settles the reader's n and m. */
-ct_status_t ct_read_plant(ct_field_t plant, ct_plant_spec_t *out);
+ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *out);
 
 ct_status_t ct_read_faults(ct_field_t faults);
 

@@ -16,6 +16,7 @@
 #define SOCKET A1 "plant={endpoint: 'ipc://p', states: 2, inputs: 1, command: a}"
 #define GRADIENT A1 "learning.regulator=gradient"
 #define SCHEME A1 "learning.step=scheme1"
+#define GRAPH(keys) "agents=null", "graph={" keys "}"
 #define LOSS "faults=[{link: all, loss: 0.2}]"
 #define CRASH "faults=[{crash: a1, at: 5}]", "network.mode=realtime"
 
@@ -53,11 +54,21 @@ static const example_t examples[] = {
     {"leader.bind", "127.0.0.1:7000", .read_only = true},
     {"leader.key", QUOTED_KEY, .read_only = true},
 
+    {"graph.kind", "star", .around = {GRAPH("kind: line, agents: 2")}},
+    {"graph.agents", "3", .around = {GRAPH("kind: line, agents: 2")}},
+    {"graph.width", "2", .around = {GRAPH("kind: layers, agents: 3")}},
+    {"graph.degree", "1", .around = {GRAPH("kind: tree, agents: 3")}},
+    {"graph.seed", "2", .around = {GRAPH("kind: random, agents: 6")}},
+    {"graph.file", CT_SOURCE_DIR "/tests/common/formats/scenario/edges.csv", .around = {"agents={a1: {hears: leader}}"}},
+    {"graph.direction", "two_way", .around = {GRAPH("kind: line, agents: 2")}},
+    {"graph.pinned", "all", .around = {GRAPH("kind: line, agents: 2")}},
+
     {A1 "hears", .value = "{leader: 2, a2: 1}"},
     {A1 "plant.A", .value = "[0 1; 0.3 0.1]"},
     {A1 "plant.B", .value = "[0, 2]"},
     {A1 "plant.x0", .value = "[1, 2]"},
     {A1 "plant.discretize", .value = "0.5"},
+    {A1 "plant.spread", .value = "0.2"},
     {A1 "plant.process_noise", .value = "1e-6"},
     {A1 "plant.measurement_noise", .value = "1e-6"},
     {A1 "plant.bias", .value = "[0, 0.1]"},
@@ -218,13 +229,15 @@ static const struct {
     {ct_leader_keys, "\n### `leader`"},         {ct_agent_keys, "\n### `agents` and `defaults`"},
     {ct_plant_keys, "\n### `plant`"},           {ct_observer_settings, "\n### `observer`"},
     {ct_learning_settings, "\n### `learning`"}, {ct_contact_settings, "\n### Addresses and keys"},
-    {ct_fault_keys, "\n### `faults`"},
+    {ct_graph_settings, "\n### `graph`"},       {ct_fault_keys, "\n### `faults`"},
 };
 
 static bool states_default(const char *cell, const ct_setting_t *row)
 {
     if (row->absent == CT_ABSENT_IS_ERROR)
         return !*cell;
+    if (row->type == CT_AS_SEED && row->absent == CT_ABSENT_IS_NONE)
+        return *cell; /* Another seed stands in. */
     char *end = NULL;
     switch (row->type) {
     case CT_AS_NUMBER:
