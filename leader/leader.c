@@ -19,10 +19,15 @@ static uint64_t fingerprint(const ct_leader_spec_t *spec)
 {
     uint64_t key = ct_fingerprint_add(0, spec->E);
     key = ct_fingerprint_add(ct_fingerprint_add(key, spec->F), spec->v0);
+    if (spec->trajectory.data)
+        key = ct_fingerprint_add(key, spec->trajectory);
     for (int i = 0; i < spec->change_count; i++) {
         const ct_change_t *change = &spec->changes[i];
         key = ct_fingerprint_add(ct_random_derive(key, (uint64_t)change->at), change->E);
         key = ct_fingerprint_add(ct_fingerprint_add(key, change->F), change->v);
+        if (change->go_to.data)
+            key =
+                ct_fingerprint_add(ct_random_derive(key, (uint64_t)change->within), change->go_to);
     }
     return key;
 }

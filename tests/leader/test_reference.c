@@ -6,7 +6,8 @@ Test(reference, follows_a_ramp_through_its_changes)
 {
     const ct_change_t changes[] = {{.at = 10, .F = MAT(1, 2, -3, 0)},
                                    {.at = 20, .E = MAT(2, 2, 1, 0, 0, 1), .v = MAT(2, 1, 7, 1)}};
-    ct_leader_spec_t spec = {MAT(2, 2, 1, 1, 0, 1), MAT(1, 2, -1, 0), MAT(2, 1, 5, 2), changes, 2};
+    ct_leader_spec_t spec = {MAT(2, 2, 1, 1, 0, 1), MAT(1, 2, -1, 0), MAT(2, 1, 5, 2), changes,
+                             .change_count = 2};
     ct_reference_t reference;
     cr_assert(ct_reference_start(&reference, &spec, scratch_arena()));
     for (int t = 0; t < 30; t++) {
@@ -24,7 +25,8 @@ Test(reference, jumps_through_its_changes)
                                    {.at = 50000000, .E = MAT(2, 2, 1, -1, 0, 1)},
                                    {.at = 86400000, .F = MAT(1, 2, -2, 0)},
                                    {.at = 86400001, .v = MAT(2, 1, 0, 0)}};
-    ct_leader_spec_t spec = {MAT(2, 2, 1, 1, 0, 1), MAT(1, 2, -1, 0), MAT(2, 1, 5, 2), changes, 4};
+    ct_leader_spec_t spec = {MAT(2, 2, 1, 1, 0, 1), MAT(1, 2, -1, 0), MAT(2, 1, 5, 2), changes,
+                             .change_count = 4};
     ct_reference_t reference;
     double yd;
     cr_assert(ct_reference_start(&reference, &spec, scratch_arena()));

@@ -54,6 +54,25 @@ const ct_setting_t ct_leader_settings[] = {
     {0},
 };
 
+static const ct_setting_t trajectory_change[] = {
+    {"at", CT_AS_WHOLE, offsetof(ct_change_t, at), CHANGE_TICK,
+     .help = "The first tick with the new values."},
+    {"go_to", CT_AS_VECTOR, offsetof(ct_change_t, go_to), CT_LENGTH(CT_P, "one per output"),
+     CT_REQUIRED, .help = "A waypoint that replaces the rest of the trajectory."},
+    {"within", CT_AS_WHOLE, offsetof(ct_change_t, within), CT_TICKS_FROM(1), CT_REQUIRED,
+     .expected = "the ticks that it may take", .help = "The ticks until it is at rest there."},
+    {0},
+};
+
+const ct_setting_t ct_trajectory_settings[] = {
+    {"trajectory", CT_AS_SECTION, .help = "Waypoints or a recorded path, in place of E, F and v0."},
+    {"changes", CT_AS_CHANGES, LEADER(changes), .count_offset = LEADER(change_count),
+     .keys = trajectory_change, .item_size = sizeof(ct_change_t),
+     .expected = "a list such as [{at: 300, go_to: [1, 2], within: 50}]",
+     .help = "Changes of the reference."},
+    {0},
+};
+
 const ct_setting_t ct_leader_size_settings[] = {
     {"states", CT_AS_SIZE, SIZE(CT_Q), CT_BETWEEN(1, CT_MAX_LEADER_STATES), .help = "q."},
     {"outputs", CT_AS_SIZE, SIZE(CT_P), CT_BETWEEN(1, CT_MAX_OUTPUTS), .help = "p."},
@@ -61,8 +80,8 @@ const ct_setting_t ct_leader_size_settings[] = {
 };
 
 const ct_setting_t ct_leader_keys[] = {
-    {CT_GROUP(ct_leader_settings)}, {CT_GROUP(ct_leader_size_settings)},
-    {CT_GROUP(ct_contact_settings)}, {0},
+    {CT_GROUP(ct_leader_settings)}, {CT_GROUP(ct_trajectory_settings)},
+    {CT_GROUP(ct_leader_size_settings)}, {CT_GROUP(ct_contact_settings)}, {0},
 };
 
 /* A plant */

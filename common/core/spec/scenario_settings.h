@@ -7,6 +7,7 @@
 extern const ct_setting_t ct_scenario_settings[];    /* ct_scenario_t; leads to all the others */
 extern const ct_setting_t ct_contact_settings[];     /* ct_node_spec_t */
 extern const ct_setting_t ct_leader_settings[];      /* ct_leader_spec_t */
+extern const ct_setting_t ct_trajectory_settings[];  /* The same, if it has a trajectory */
 extern const ct_setting_t ct_leader_size_settings[]; /* int[CT_SIDE_COUNT] */
 extern const ct_setting_t ct_agent_settings[];       /* ct_agent_spec_t */
 extern const ct_setting_t ct_model_settings[];       /* ct_plant_spec_t, if it is simulated */

@@ -30,17 +30,33 @@ typedef struct {
     int port;
 } ct_address_t;
 
-/* From tick `at` on, each matrix that is given replaces the leader's. */
+/* A trajectory is made of quintics, so each output takes this many of the leader's states. */
+enum { CT_TRAJECTORY_ORDER = 6 };
+
+/* From tick `at` on, each of E, F and v that is given replaces the leader's. A leader with a
+ * trajectory takes only the other kind of change: it leaves its path at tick `at`, and comes to
+ * rest at `go_to`, a column of outputs, `within` ticks later. */
 typedef struct {
     int64_t at;
     ct_mat_t E, F, v;
+    ct_mat_t go_to;
+    int64_t within; /* At least 1. */
 } ct_change_t;
 
 typedef struct {
     ct_mat_t E, F, v0;
     const ct_change_t *changes; /* By increasing tick. */
     int change_count;
+    int change_room; /* Kept by ct_leader_add_change. */
+    /* Or no matrix. A row for each point: its tick, then the outputs. E and F are then those of the
+     * quintics between the points, and there is no v0. */
+    ct_mat_t trajectory;
 } ct_leader_spec_t;
+
+/* Adds a copy of a change in its place, over what another at the same tick gives. The first call
+ * moves the list into `arena`, so a copy of a scenario's spec can grow while the scenario stays as
+ * it is. False, with nothing changed, if the arena fails. */
+bool ct_leader_add_change(ct_leader_spec_t *self, const ct_change_t *change, ct_arena_t *arena);
 
 /* From the step that leaves tick `at`, each matrix that is given replaces the plant's. */
 typedef struct {

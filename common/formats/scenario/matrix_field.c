@@ -65,14 +65,15 @@ static ct_status_t allocate(ct_field_t field, int rows, int cols, ct_mat_t *out)
     return out->data ? CT_OK : CT_FAIL_MEMORY(field.reader->error);
 }
 
-static ct_status_t parse_text(ct_field_t field, const char *text, ct_written_matrix_t *out)
+static ct_status_t parse_text(ct_field_t field, const char *text, ct_table_kind_t kind,
+                              ct_written_matrix_t *out)
 {
     ct_error_t cause;
-    return ct_field_relay(field, ct_matrix_parse(&field.reader->scenario->arena, text, out, &cause),
-                          &cause);
+    return ct_field_relay(
+        field, ct_table_parse(&field.reader->scenario->arena, text, kind, out, &cause), &cause);
 }
 
-static ct_status_t parse_file(ct_field_t field, ct_written_matrix_t *out)
+static ct_status_t parse_file(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
 {
     ct_reader_t *reader = field.reader;
     field.fallback = NULL;
@@ -82,8 +83,8 @@ static ct_status_t parse_file(ct_field_t field, ct_written_matrix_t *out)
     CT_TRY(ct_field_path(file, &path));
     ct_error_t cause;
     const char *key = field.key ? field.key : "";
-    return ct_field_relay(file, ct_matrix_load(&reader->scenario->arena, path, key, out, &cause),
-                          &cause);
+    return ct_field_relay(
+        file, ct_table_load(&reader->scenario->arena, path, key, kind, out, &cause), &cause);
 }
 
 /* An item with one word in it is refused where it stands; the rest is for the matrix parser. */
@@ -133,10 +134,10 @@ static ct_status_t print_list(FILE *text, ct_field_t list, bool outermost)
     return CT_OK;
 }
 
-static ct_status_t parse_list(ct_field_t field, ct_written_matrix_t *out)
+static ct_status_t parse_list(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
 {
     const ct_value_t *list = field.value;
-    for (int i = 0; i < list->count; i++)
+    for (int i = 0; kind == CT_TABLE_MATRIX && i < list->count; i++)
         if (list->items[i].kind == CT_VALUE_LIST &&
             (list->count > CT_MAX_MATRIX_SIDE || list->items[i].count > CT_MAX_MATRIX_SIDE))
             return CT_REFUSE(field, "a %dx%d matrix is past the limit of %d rows or columns",
@@ -150,9 +151,20 @@ static ct_status_t parse_list(ct_field_t field, ct_written_matrix_t *out)
     if (fclose(stream) != 0 || !text)
         status = CT_FAIL_MEMORY(field.reader->error);
     if (status == CT_OK)
-        status = parse_text(field, text, out);
+        status = parse_text(field, text, kind, out);
     free(text);
     return status;
+}
+
+static ct_status_t parse(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
+{
+    if (ct_field_is(field, CT_VALUE_MAP))
+        CT_TRY(parse_file(field, kind, out));
+    else if (ct_field_is(field, CT_VALUE_LIST))
+        CT_TRY(parse_list(field, kind, out));
+    else
+        CT_TRY(parse_text(field, field.value->text, kind, out));
+    return ct_field_reserve(field, (int64_t)out->M.rows * out->M.cols);
 }
 
 /* The numbers as they were written. They may be shared, and must not be changed. */
@@ -164,18 +176,12 @@ static ct_status_t read_written(ct_field_t field, memo_t *out)
     if (recall(field.reader, out))
         return CT_OK;
     ct_written_matrix_t written = {0};
-    if (ct_field_is(field, CT_VALUE_MAP))
-        CT_TRY(parse_file(field, &written));
-    else if (ct_field_is(field, CT_VALUE_LIST))
-        CT_TRY(parse_list(field, &written));
-    else
-        CT_TRY(parse_text(field, field.value->text, &written));
+    CT_TRY(parse(field, CT_TABLE_MATRIX, &written));
     out->M = written.M;
     out->flat = written.flat;
     out->lost_column = written.lost_column;
     out->scalar = ct_field_is(field, CT_VALUE_TEXT) && !strchr(field.value->text, '[') &&
                   written.M.rows * written.M.cols == 1;
-    CT_TRY(ct_field_reserve(field, (int64_t)written.M.rows * written.M.cols));
     return remember(field.reader, out);
 }
 
@@ -323,6 +329,20 @@ ct_status_t ct_field_weight(ct_field_t field, int size, const char *meaning, boo
         CT_TRY(remember(field.reader, &memo));
     }
     *out = memo.M;
+    return CT_OK;
+}
+
+ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out)
+{
+    const char *text = ct_field_is(field, CT_VALUE_TEXT) ? field.value->text : NULL;
+    if (!field.value || (text && !strpbrk(text, " \t\n,;"))) {
+        ct_error_t what;
+        ct_error_set(&what, "%s, or {file: NAME}", meaning);
+        return CT_EXPECTED(field, what.text);
+    }
+    ct_written_matrix_t written = {0};
+    CT_TRY(parse(field, CT_TABLE_SERIES, &written));
+    *out = written.M;
     return CT_OK;
 }
 

@@ -25,6 +25,9 @@ ct_status_t ct_field_vector(ct_field_t field, ct_shape_t shape, ct_mat_t *out);
 ct_status_t ct_field_weight(ct_field_t field, int size, const char *meaning, bool definite,
                             ct_mat_t *out);
 
+/* A series: see matrix_text.h. `meaning` explains its rows. */
+ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out);
+
 /* If the field gives a period, replaces the continuous-time A, and B unless it is NULL, by their
  * zero-order hold. */
 ct_status_t ct_field_discretize(ct_field_t period, ct_mat_t *A, ct_mat_t *B);

@@ -1,16 +1,32 @@
-/* The leader: its model and changes, or only its size. */
+/* The leader: its model or trajectory, and its changes; or only its size. */
 #include "sections.h"
+
+/* Each kind of leader has its own kind of change, and the other's keys would only be "unknown". */
+static ct_status_t check_kind_of_changes(ct_field_t changes, bool has_trajectory)
+{
+    for (int i = 0; ct_field_is(changes, CT_VALUE_LIST) && i < changes.value->count; i++) {
+        ct_field_t item = ct_field_item(&changes, i);
+        if (!has_trajectory && ct_field_has(&item, "go_to"))
+            return CT_REFUSE(item, "`go_to` needs a leader with a `trajectory`");
+        if (has_trajectory &&
+            (ct_field_has(&item, "E") || ct_field_has(&item, "F") || ct_field_has(&item, "v")))
+            return CT_REFUSE(item, "a leader with a `trajectory` changes by `go_to` and `within`, "
+                                   "not by E, F or v");
+    }
+    return CT_OK;
+}
 
 ct_status_t ct_read_leader(ct_field_t leader, bool needed)
 {
     ct_reader_t *reader = leader.reader;
     if (!leader.value)
-        return CT_EXPECTED(leader, "a map with E, F and v0");
+        return CT_EXPECTED(leader, "a map with E, F and v0, or with a trajectory");
     CT_TRY(ct_check_keys(leader, ct_leader_keys));
     CT_TRY(ct_read_settings(leader, ct_contact_settings, &reader->nodes[CT_LEADER]));
     CT_TRY(ct_read_settings(leader, ct_leader_size_settings, reader->sizes));
 
-    bool outlined = reader->sizes[CT_Q] > 0;
+    bool has_trajectory = ct_field_has(&leader, "trajectory");
+    bool outlined = reader->sizes[CT_Q] > 0 && !has_trajectory;
     for (const ct_setting_t *row = ct_leader_settings; row->key; row++)
         outlined = outlined && (row->type == CT_AS_SECTION || !ct_field_has(&leader, row->key));
     if (outlined && needed)
@@ -19,7 +35,10 @@ ct_status_t ct_read_leader(ct_field_t leader, bool needed)
     if (outlined)
         return CT_OK;
     ct_leader_spec_t *spec = CT_ARENA_NEW(&reader->scenario->arena, ct_leader_spec_t, 1);
+    if (!spec)
+        return CT_FAIL_MEMORY(reader->error);
     reader->scenario->leader = spec;
-    return spec ? ct_read_settings(leader, ct_leader_settings, spec)
-                : CT_FAIL_MEMORY(reader->error);
+    CT_TRY(check_kind_of_changes(ct_field_at(&leader, "changes"), has_trajectory));
+    return has_trajectory ? ct_read_trajectory(leader, spec)
+                          : ct_read_settings(leader, ct_leader_settings, spec);
 }

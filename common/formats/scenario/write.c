@@ -8,14 +8,33 @@
 #include <errno.h>
 #include <string.h>
 
+/* As a block of text, since a YAML list may not be as long as a recording. */
+static void write_trajectory(ct_writer_t *self, const ct_leader_spec_t *leader)
+{
+    ct_mat_t points = leader->trajectory;
+    ct_write_key(self, "trajectory");
+    fputs("|\n", self->file);
+    for (int i = 0; i < points.rows; i++) {
+        fprintf(self->file, "%*s", self->indent + 1, "");
+        for (int j = 0; j < points.cols; j++) {
+            fputc(' ', self->file);
+            ct_emit_number(self->file, CT_AT(points, i, j));
+        }
+        fputc('\n', self->file);
+    }
+    ct_write_settings(self, ct_trajectory_settings, leader);
+}
+
 static void write_leader(ct_writer_t *self, const ct_scenario_t *scenario, bool with_values)
 {
     const int sizes[CT_SIDE_COUNT] = {[CT_Q] = scenario->q, [CT_P] = scenario->p};
     ct_write_open(self, "leader");
-    if (scenario->leader && with_values)
-        ct_write_settings(self, ct_leader_settings, scenario->leader);
-    else
+    if (!scenario->leader || !with_values)
         ct_write_settings(self, ct_leader_size_settings, sizes);
+    else if (scenario->leader->trajectory.data)
+        write_trajectory(self, scenario->leader);
+    else
+        ct_write_settings(self, ct_leader_settings, scenario->leader);
     ct_write_settings(self, ct_contact_settings, &scenario->nodes[CT_LEADER]);
     ct_write_close(self);
 }

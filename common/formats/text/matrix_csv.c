@@ -133,12 +133,12 @@ static ct_status_t read_table(table_t *self, char *text, ct_error_t *error)
     return CT_OK;
 }
 
-ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_matrix_t *out,
-                                ct_error_t *error)
+ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+                               ct_written_matrix_t *out, ct_error_t *error)
 {
     if (text[strspn(text, " \t\n")] == '[')
-        return ct_matrix_parse(arena, text, out, error);
-    table_t table = {0};
+        return ct_table_parse(arena, text, kind, out, error);
+    table_t table = {.rows.kind = kind};
     char *copy = strdup(text);
     ct_status_t status = copy ? read_table(&table, copy, error) : CT_FAIL_MEMORY(error);
     free(copy);
@@ -150,4 +150,10 @@ ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_
         table.rows.cols == 1 && table.rows.rows > 1 && table.open_rows == table.rows.rows;
     ct_rows_release(&table.rows);
     return status;
+}
+
+ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_matrix_t *out,
+                                ct_error_t *error)
+{
+    return ct_table_parse_csv(arena, text, CT_TABLE_MATRIX, out, error);
 }

@@ -5,6 +5,7 @@
 #include "matrix_text.h"
 
 typedef struct {
+    ct_table_kind_t kind;
     double *values;
     int count, capacity;
     int rows, cols; /* Of the finished rows. */

@@ -5,7 +5,13 @@
 #include "mat.h"
 #include "status.h"
 
-enum { CT_MAX_MATRIX_SIDE = 512 };
+enum {
+    CT_MAX_MATRIX_SIDE = 512,
+    CT_MAX_SERIES_NUMBERS = 2000000, /* Written out in full, they still fit in a scenario. */
+};
+
+/* A series is a table with a row for each time. Only its size in all is limited. */
+typedef enum { CT_TABLE_MATRIX, CT_TABLE_SERIES } ct_table_kind_t;
 
 typedef struct {
     ct_mat_t M;
@@ -35,6 +41,14 @@ ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_
  * as in plant.mat:Ad; or else the one called `key`, or the only one. Errors also name the file. */
 ct_status_t ct_matrix_load(ct_arena_t *arena, const char *path, const char *key,
                            ct_written_matrix_t *out, ct_error_t *error);
+
+/* Those three, for either kind of table. */
+ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+                           ct_written_matrix_t *out, ct_error_t *error);
+ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+                               ct_written_matrix_t *out, ct_error_t *error);
+ct_status_t ct_table_load(ct_arena_t *arena, const char *path, const char *key,
+                          ct_table_kind_t kind, ct_written_matrix_t *out, ct_error_t *error);
 
 /* Whether a file is in one of MATLAB's binary formats. `save -ascii` writes text, under any name.
  */

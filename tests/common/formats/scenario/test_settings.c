@@ -11,6 +11,7 @@
 
 /* What some keys need around them. */
 #define LEADER_CHANGE "leader.changes=[{at: 9, F: [2, 0], v: 3}]"
+#define GO_TO "leader={trajectory: [0 0; 30 1], changes: [{at: 9, go_to: 2, within: 20}]}"
 #define LEADER_SIZE "leader={states: 2}"
 #define PLANT_CHANGE A1 "plant.changes=[{at: 9, bias: 1}]"
 #define SOCKET A1 "plant={endpoint: 'ipc://p', states: 2, inputs: 1, command: a}"
@@ -48,6 +49,9 @@ static const example_t examples[] = {
     {"leader.changes.0.E", "1", .around = {LEADER_CHANGE}},
     {"leader.changes.0.F", "0", .around = {LEADER_CHANGE}},
     {"leader.changes.0.v", "0", .around = {LEADER_CHANGE}},
+    {"leader.trajectory", "[0 0; 5 1; 40 2]", .around = {GO_TO}},
+    {"leader.changes.0.go_to", "0", .around = {GO_TO}},
+    {"leader.changes.0.within", "30", .around = {GO_TO}},
     {"leader.states", "3", .around = {LEADER_SIZE}, .read_only = true},
     {"leader.outputs", "2", .around = {LEADER_SIZE, "defaults=null"}, .read_only = true},
     {"leader.address", "127.0.0.1:7000", .read_only = true},
