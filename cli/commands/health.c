@@ -4,6 +4,7 @@
 #include "keys.h"
 #include "resolver.h"
 #include "scenario_option.h"
+#include "trigger.h"
 #include "watcher.h"
 
 #include <inttypes.h>
@@ -27,18 +28,22 @@ static ct_address_t local_address(const ct_node_spec_t *node)
     return address;
 }
 
-static bool has_heard_more(const json_t *first, const json_t *last)
+/* Under `send: on_change`, a neighbour that is well is silent for a `heartbeat` of ticks, and is
+ * not lost until twice that. */
+static bool hears_a_neighbour(const json_t *first, const json_t *last, int64_t heartbeat)
 {
     const json_t *before = json_object_get(first, "links"), *now = json_object_get(last, "links");
-    for (size_t i = 0; i < json_array_size(now); i++)
-        if (ct_json_integer_at(json_array_get(now, i), "newest", -1) >
-            ct_json_integer_at(json_array_get(before, i), "newest", -1))
+    for (size_t i = 0; i < json_array_size(now); i++) {
+        int64_t newest = ct_json_integer_at(json_array_get(now, i), "newest", -1);
+        if (newest > ct_json_integer_at(json_array_get(before, i), "newest", -1) ||
+            (newest >= 0 && newest > ct_json_integer_at(last, "ticks", 0) - 2 * heartbeat))
             return true;
+    }
     return json_array_size(now) == 0; /* The leader hears nobody. */
 }
 
 /* What is wrong, going by two answers; or NULL. */
-static const char *ailment(const json_t *first, const json_t *last)
+static const char *ailment(const json_t *first, const json_t *last, int64_t heartbeat)
 {
     /* Any other message only tells how good the gains are. */
     if (strcmp(ct_json_text_at(last, "status", ""), "failed") == 0 ||
@@ -47,7 +52,7 @@ static const char *ailment(const json_t *first, const json_t *last)
         return ct_json_text_at(last, "message", "");
     if (ct_json_integer_at(last, "ticks", 0) <= ct_json_integer_at(first, "ticks", 0))
         return "its ticks do not advance";
-    return has_heard_more(first, last) ? NULL : "it hears none of its neighbours";
+    return hears_a_neighbour(first, last, heartbeat) ? NULL : "it hears none of its neighbours";
 }
 
 /* Asks until the node proves healthy or its time is up, and prints the verdict. */
@@ -69,7 +74,8 @@ static bool examine(ct_watcher_t *watcher, const ct_scenario_t *scenario, bool a
         }
         json_decref(last);
         last = answer;
-        problem = alive_will_do ? NULL : ailment(first, last);
+        problem =
+            alive_will_do ? NULL : ailment(first, last, ct_subscription(scenario, 0).heartbeat);
     }
     if (!last && *ct_watcher_suspicion(watcher, 0))
         problem = ct_watcher_suspicion(watcher, 0);

@@ -63,11 +63,13 @@ static void reply(void *context, const ct_message_t *message)
     send_message(context, 0, message);
 }
 
-static bool deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
+static ct_receipt_t deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
 {
     rig_t *self = context;
     REQUIRE(ct_estimate_is_finite(estimate));
-    return (self->joined || is_lockstep(self)) && ct_node_receive(self->node, link, estimate, sent);
+    if (is_lockstep(self))
+        return ct_node_offer(self->node, link, estimate);
+    return self->joined ? ct_node_receive(self->node, link, estimate, sent) : CT_RECEIPT_REJECTED;
 }
 
 static void reject(void *context, const char *sender, const char *reason)

@@ -90,15 +90,16 @@ static void expect_same_links(const json_t *real, const json_t *simulated)
     json_decref(links);
 }
 
-Test(run, equals_simulate_under_faults_and_noise_and_repeats_from_its_own_scenario)
+static void expect_faulty_runs_to_agree(const char *network)
 {
     scratch_write("faulty.yaml",
-                  TEXT("%sdefaults: {plant: {measurement_noise: 1e-4, process_noise: 1e-4}}\n"
+                  TEXT("%snetwork: {%s}\n"
+                       "defaults: {plant: {measurement_noise: 1e-4, process_noise: 1e-4}}\n"
                        "faults:\n"
                        "  - {link: all, loss: 0.3, delay: [2, 8], duplicate: 0.1}\n"
                        "  - {link: a1 -> a2, loss: 0.2, burst: 10}\n"
                        "  - {partition: [a2, a3], from: 300, until: 500}\n",
-                       mixed));
+                       mixed, network));
     RUN(0, COTRACK, "run", "faulty.yaml", "--out", "run");
     RUN(0, COTRACK, "simulate", "faulty.yaml", "--out", "simulated");
     RUN(0, COTRACK, "simulate", "run/scenario.yaml", "--out", "again");
@@ -108,6 +109,18 @@ Test(run, equals_simulate_under_faults_and_noise_and_repeats_from_its_own_scenar
     expect_same_links(real, simulated);
     cr_assert(json_equal(json_object_get(real, "events"), json_object_get(simulated, "events")));
     cr_assert(count_events(real, "lost") > 0 && count_events(real, "back") > 0);
+}
+
+Test(run, equals_simulate_under_faults_and_noise_and_repeats_from_its_own_scenario)
+{
+    expect_faulty_runs_to_agree("");
+}
+
+Test(run, equals_simulate_under_faults_when_states_are_sent_on_change)
+{
+    expect_faulty_runs_to_agree("send: on_change, threshold: 1e-6");
+    const json_t *link = json_array_get(json_object_get(result_of("run", "a1"), "links"), 0);
+    cr_assert_lt(ct_json_integer_at(link, "sent", 1500), 150);
 }
 
 Test(run, gives_the_same_traces_under_curve)

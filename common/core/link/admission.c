@@ -157,6 +157,7 @@ static void adopt(ct_local_t *self, ct_peer_t *peer, uint64_t incarnation)
                         .name = peer->name,
                         .link = peer->link,
                         .listens = peer->listens,
+                        .trigger = peer->trigger,
                         .incarnation = incarnation};
 }
 

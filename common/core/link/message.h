@@ -2,7 +2,7 @@
 #ifndef CT_MESSAGE_H
 #define CT_MESSAGE_H
 
-#include "estimate.h"
+#include "trigger.h"
 
 enum { CT_PROTOCOL_VERSION = 1 };
 
@@ -28,6 +28,9 @@ typedef struct {
     int64_t sent_at_ns, echo_ns, held_ns;
     bool has_time;
     int64_t run_ns, synced_ns, slew_ns, distance_ns;
+
+    ct_subscription_t subscription;
+    bool up_to_date;
 } ct_hello_t;
 
 typedef struct {

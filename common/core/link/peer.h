@@ -34,6 +34,13 @@ typedef struct {
     int64_t received, sequence;
     int64_t told_consumed; /* The `consumed` that we last sent it. */
     bool has_gap, dismissed_us;
+
+    /* Realtime, under `send: on_change`. */
+    ct_trigger_t *trigger;             /* NULL unless it listens. */
+    ct_subscription_t subscription;    /* As its last Hello had it. */
+    int64_t withheld;                  /* Of our states. */
+    bool has_our_state, has_its_state; /* The last one sent, as far as is known. */
+    bool noted_every_tick;
 } ct_peer_t;
 
 /* This node's end of all its links. */
@@ -42,6 +49,7 @@ typedef struct {
     const char *name;
     uint64_t incarnation, run;
     ct_session_port_t port;
+    ct_subscription_t subscription; /* Realtime: what it asks of the nodes that it hears. */
     ct_error_t failure;
     int64_t published;
     ct_estimate_t *history; /* Lockstep: the last CT_WINDOW states, for retransmission. */

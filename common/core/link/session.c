@@ -34,6 +34,17 @@ static ct_peer_t *peer_for(ct_session_t *self, int node)
     return peer;
 }
 
+static void add_listener(ct_session_t *self, int node)
+{
+    const ct_scenario_t *scenario = self->local.scenario;
+    ct_peer_t *peer = peer_for(self, node);
+    peer->listens = true;
+    if (scenario->mode == CT_MODE_REALTIME && scenario->send == CT_SEND_ON_CHANGE)
+        peer->trigger = CT_ARENA_NEW(&self->arena, ct_trigger_t, 1);
+    if (peer->trigger)
+        *peer->trigger = ct_trigger_new(scenario, &self->arena);
+}
+
 ct_status_t ct_session_new(const ct_scenario_t *scenario, int node, uint64_t incarnation,
                            ct_session_port_t port, ct_session_t **out, ct_error_t *error)
 {
@@ -47,16 +58,18 @@ ct_status_t ct_session_new(const ct_scenario_t *scenario, int node, uint64_t inc
     self->peers = CT_ARENA_NEW(&self->arena, ct_peer_t, spec->hears_count + spec->listener_count);
     if (scenario->mode == CT_MODE_LOCKSTEP)
         self->local.history = CT_ARENA_NEW(&self->arena, ct_estimate_t, CT_WINDOW);
+    else
+        self->local.subscription = ct_subscription(scenario, node);
     for (int i = 0; self->local.history && i < CT_WINDOW; i++)
         self->local.history[i] = ct_estimate_new(&self->arena, scenario->q, scenario->p);
+    for (int i = 0; i < spec->hears_count && self->peers; i++)
+        peer_for(self, spec->hears[i].node)->link = i;
+    for (int i = 0; i < spec->listener_count && self->peers; i++)
+        add_listener(self, spec->listeners[i]);
     if (self->arena.failed) {
         ct_session_destroy(out);
         return CT_FAIL_MEMORY(error);
     }
-    for (int i = 0; i < spec->hears_count; i++)
-        peer_for(self, spec->hears[i].node)->link = i;
-    for (int i = 0; i < spec->listener_count; i++)
-        peer_for(self, spec->listeners[i])->listens = true;
     return CT_OK;
 }
 
@@ -170,15 +183,9 @@ static void greet(ct_session_t *self, ct_peer_t *peer, int64_t now_ns)
                           .run = self->local.run,
                           .knows = peer->incarnation,
                           .waiting_for = root_blocker(self)};
-    if (hello->terms.realtime) {
+    if (hello->terms.realtime)
         ct_sync_write(&self->sync, peer, hello, now_ns);
-    } else {
-        hello->sent = peer->sent;
-        hello->acknowledged = peer->acknowledged;
-        hello->received = peer->received;
-        hello->consumed = ct_max(self->local.published - 1, 0);
-        hello->resend = peer->has_gap;
-    }
+    ct_stream_write_hello(&self->local, peer, hello);
     peer->greeted_at_ns = now_ns;
     peer->told_consumed = hello->consumed;
     peer->greet_at_ns = now_ns + RETRY_NS;

@@ -30,6 +30,11 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
     for (int i = 0; i < spec->hears_count && !self->arena.failed; i++)
         self->inboxes[i] =
             ct_inbox_new(scenario, spec->hears[i].node, index, lookahead, &self->arena);
+    self->subscription = ct_subscription(scenario, index);
+    if (self->subscription.heartbeat)
+        self->triggers = CT_ARENA_NEW(&self->arena, ct_trigger_t, spec->hears_count);
+    for (int i = 0; i < spec->hears_count && self->triggers; i++)
+        self->triggers[i] = ct_trigger_new(scenario, &self->arena);
     ct_status_t status = self->arena.failed ? CT_FAIL_MEMORY(error)
                                             : kind->create(scenario, index, waits, &self->events,
                                                            &self->role, error);
@@ -51,16 +56,33 @@ void ct_node_destroy(ct_node_t **self)
     *self = NULL;
 }
 
-bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent)
+ct_receipt_t ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent)
 {
-    return ct_inbox_put(&self->inboxes[link], message, sent, self->tick);
+    ct_inbox_t *inbox = &self->inboxes[link];
+    int64_t dropped = inbox->figures.dropped;
+    if (!ct_inbox_put(inbox, message, sent, self->tick))
+        return CT_RECEIPT_REJECTED;
+    return inbox->figures.dropped > dropped ? CT_RECEIPT_DROPPED : CT_RECEIPT_ACCEPTED;
+}
+
+ct_receipt_t ct_node_offer(ct_node_t *self, int link, const ct_estimate_t *state)
+{
+    ct_trigger_t *trigger = self->triggers ? &self->triggers[link] : NULL;
+    if (trigger && !ct_trigger_fires(trigger, self->subscription, state))
+        return CT_RECEIPT_ACCEPTED;
+    ct_receipt_t receipt = ct_node_receive(self, link, state, 1);
+    if (trigger && receipt != CT_RECEIPT_REJECTED)
+        ct_trigger_sent(trigger, state, receipt == CT_RECEIPT_ACCEPTED);
+    return receipt;
 }
 
 void ct_node_hand_over(ct_node_t *self, int link, const ct_estimate_t *state)
 {
     ct_link_figures_t *figures = &self->inboxes[link].figures;
     const char *sender = self->scenario->nodes[self->spec->hears[link].node].name;
-    if (ct_node_receive(self, link, state, 1))
+    int64_t sent = figures->sent;
+    ct_node_offer(self, link, state);
+    if (figures->sent > sent)
         figures->bytes += ct_state_size(sender, state, figures->sent);
 }
 

@@ -12,6 +12,7 @@
 #define CT_NODE_H
 
 #include "inbox.h"
+#include "port.h"
 #include "role.h"
 #include "score.h"
 
@@ -30,6 +31,9 @@ typedef struct {
     bool acted; /* At `tick`. */
 
     ct_inbox_t *inboxes; /* As spec->hears is ordered. */
+    ct_trigger_t
+        *triggers; /* Likewise, for ct_node_offer; NULL unless states are sent on change. */
+    ct_subscription_t subscription;
     const ct_estimate_t **heard;
     ct_events_t events;
     int64_t rejected; /* Messages and connections that belong to no inbox. */
@@ -56,9 +60,12 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
 void ct_node_destroy(ct_node_t **self);
 
 /* As for ct_inbox_put. */
-bool ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
-/* For a driver with no network: passes on the state that the `link`th node heard has published,
- * and counts the bytes that it would take. */
+ct_receipt_t ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
+/* For a driver in lockstep, which has every state of the `link`th node heard. Under
+ * `send: on_change` the node runs that sender's trigger, and receives only what it would send. It
+ * knows at once what the faults drop, so the outcome does not depend on timing. */
+ct_receipt_t ct_node_offer(ct_node_t *self, int link, const ct_estimate_t *state);
+/* The same for a driver with no network, and counts the bytes that a state sent would take. */
 void ct_node_hand_over(ct_node_t *self, int link, const ct_estimate_t *state);
 ct_status_t ct_node_advance(ct_node_t *self, ct_error_t *error);
 /* Moves to `tick`, if that is later, in a time that hardly depends on how far it is. The ticks

@@ -5,6 +5,7 @@
 #include <string.h>
 
 const char *const ct_mode_names[] = {"lockstep", "realtime", NULL};
+const char *const ct_send_names[] = {"every_tick", "on_change", NULL};
 const char *const ct_security_names[] = {"auto", "none", "curve", NULL};
 
 int ct_scenario_find(const ct_scenario_t *self, const char *name)

@@ -20,10 +20,12 @@ enum {
 
 typedef enum { CT_MODE_LOCKSTEP, CT_MODE_REALTIME } ct_mode_t;
 typedef enum { CT_SECURITY_AUTO, CT_SECURITY_NONE, CT_SECURITY_CURVE } ct_security_t;
+typedef enum { CT_SEND_EVERY_TICK, CT_SEND_ON_CHANGE } ct_send_t;
 
 /* How users spell each choice: indexed by the enum, and ended by NULL. */
 extern const char *const ct_mode_names[];
 extern const char *const ct_security_names[];
+extern const char *const ct_send_names[];
 
 typedef struct {
     const char *host; /* A name or a numeric address, without brackets; NULL if not given. */
@@ -149,6 +151,8 @@ typedef struct {
     ct_mode_t mode;
     int64_t period_ns;
     double timeout_s;
+    ct_send_t send;
+    double threshold; /* The error in a predicted zeta that `on_change` lets pass. */
     ct_security_t security;
     const char *watch_key; /* The live page's public key, or NULL. */
 

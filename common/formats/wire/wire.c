@@ -99,6 +99,9 @@ static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *term
     out.synced_ns = hello->synced_ns;
     out.slew_ns = hello->slew_ns;
     out.distance_ns = hello->distance_ns;
+    out.heartbeat = hello->subscription.heartbeat;
+    out.holds = hello->subscription.holds;
+    out.up_to_date = hello->up_to_date;
     return out;
 }
 
@@ -221,7 +224,8 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
     if (!is_count(in->sent) || !is_count(in->acknowledged) || !is_count(in->received) ||
         !is_count(in->consumed) || !is_time(in->sent_at_ns) || !is_time(in->echo_ns) ||
         !is_count(in->held_ns) || !is_time(in->run_ns) || !is_time(in->synced_ns) ||
-        !is_count(in->slew_ns) || !is_time(in->run_ns + in->slew_ns) || !is_count(in->distance_ns))
+        !is_count(in->slew_ns) || !is_time(in->run_ns + in->slew_ns) ||
+        !is_count(in->distance_ns) || !is_count(in->heartbeat))
         return "a tick or a time is out of range";
     *out = (ct_hello_t){
         .receiver = in->receiver,
@@ -248,6 +252,8 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
         .synced_ns = in->synced_ns,
         .slew_ns = in->slew_ns,
         .distance_ns = in->distance_ns,
+        .subscription = {.heartbeat = in->heartbeat, .holds = in->holds},
+        .up_to_date = in->up_to_date,
     };
     return NULL;
 }

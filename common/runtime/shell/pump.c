@@ -72,11 +72,12 @@ static void reply(void *context, const ct_message_t *message)
     ct_transport_reply(((ct_shell_t *)context)->transport, message);
 }
 
-static bool deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
+static ct_receipt_t deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
 {
     ct_shell_t *self = context;
-    bool has_tick = self->joined || self->scenario->mode == CT_MODE_LOCKSTEP;
-    return has_tick && ct_node_receive(self->node, link, estimate, sent);
+    if (self->scenario->mode == CT_MODE_LOCKSTEP)
+        return ct_node_offer(self->node, link, estimate);
+    return self->joined ? ct_node_receive(self->node, link, estimate, sent) : CT_RECEIPT_REJECTED;
 }
 
 static void reject(void *context, const char *sender, const char *reason)

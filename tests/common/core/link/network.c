@@ -53,7 +53,7 @@ static void reply(void *context, const ct_message_t *message)
     post(self, self->network->current->from, message);
 }
 
-static bool deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
+static ct_receipt_t deliver(void *context, int link, const ct_estimate_t *estimate, int64_t sent)
 {
     host_t *self = context;
     unsigned long seed = self->network->seed;
@@ -61,9 +61,13 @@ static bool deliver(void *context, int link, const ct_estimate_t *estimate, int6
         cr_assert(estimate->tick == self->delivered[link], "seed %lu: out of order", seed);
         cr_assert(estimate->tick < self->published + CT_WINDOW, "seed %lu: past the window", seed);
     }
-    cr_assert(estimate->values[0] == (double)estimate->tick, "seed %lu: wrong values", seed);
+    if (estimate->origin == estimate->tick) /* From host_publish. */
+        cr_assert(estimate->values[0] == (double)estimate->tick, "seed %lu: wrong values", seed);
     self->delivered[link] += sent;
-    return true;
+    if (self->drops)
+        return CT_RECEIPT_DROPPED;
+    self->last_value = estimate->values[0];
+    return CT_RECEIPT_ACCEPTED;
 }
 
 static void notice(void *context, int node, const char *kind, const char *text)
@@ -130,7 +134,8 @@ void host_publish(host_t *self)
     int64_t tick = self->published++;
     ct_session_publish(
         self->session,
-        &(ct_estimate_t){.tick = tick, .q = 2, .p = 1, .values = (double[8]){(double)tick}});
+        &(ct_estimate_t){
+            .tick = tick, .origin = tick, .q = 2, .p = 1, .values = (double[8]){(double)tick}});
 }
 
 static void break_connections(network_t *self)

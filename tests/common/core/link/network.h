@@ -23,6 +23,8 @@ typedef struct {
     double drift;
     bool suspended;               /* Its clock stands still, and messages wait for it. */
     int64_t delivered[MAX_HOSTS]; /* States, by link. */
+    bool drops;                   /* As a fault of the scenario would. */
+    double last_value;            /* The first of the last state that it did not drop. */
     int64_t published;
     char notices[1024];
 } host_t;

@@ -38,6 +38,8 @@ static const example_t examples[] = {
     {"network.mode", "realtime", .read_only = true},
     {"network.period_ms", .value = "2.5"},
     {"network.timeout_s", .value = "99"},
+    {"network.send", .value = "on_change"},
+    {"network.threshold", .value = "0.01"},
     {"network.security", .value = "curve"},
     {"network.watch_key", QUOTED_KEY, .read_only = true},
 
