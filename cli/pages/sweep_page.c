@@ -24,6 +24,9 @@ enum {
     USABLE,
     RELEARNED,
     LIMIT_VIOLATIONS,
+    HOPS,
+    MESSAGES,
+    BYTES,
     LATER_COLUMNS
 };
 
@@ -51,17 +54,44 @@ static json_t *list_of(char *const *cells, int count)
     return list;
 }
 
+/* NaN for a cell that is empty, or that the file lacks. */
+static double number_of(const char *cell)
+{
+    double value;
+    return cell && ct_number_parse(cell, strlen(cell), '.', &value) ? value : NAN;
+}
+
 /* Keeps the larger of the run's value and the cell's. With `needs_all`, one empty cell leaves the
  * run without a value. */
 static void take_worst(json_t *run, const char *key, const char *cell, bool needs_all)
 {
-    double value, so_far = ct_json_number_at(run, key, -INFINITY);
+    double value = number_of(cell);
     if (needs_all && json_is_null(json_object_get(run, key)))
         return;
-    if (ct_number_parse(cell, strlen(cell), '.', &value))
-        json_object_set_new(run, key, json_real(fmax(value, so_far)));
+    if (!isnan(value))
+        json_object_set_new(run, key, json_real(fmax(value, ct_json_number_at(run, key, NAN))));
     else if (needs_all)
         json_object_set_new(run, key, json_null());
+}
+
+static void take_sum(json_t *run, const char *key, const char *cell)
+{
+    double value = number_of(cell);
+    if (!isnan(value))
+        json_object_set_new(run, key, json_real(value + ct_json_number_at(run, key, 0)));
+}
+
+/* run[key] maps a number of hops to the worst value among the agents that far from the leader. */
+static void take_by_hops(json_t *run, const char *key, const char *hops, const char *cell)
+{
+    double value = number_of(cell);
+    if (isnan(value) || isnan(number_of(hops)))
+        return;
+    if (!json_object_get(run, key))
+        json_object_set_new(run, key, json_object());
+    json_t *worst = json_object_get(run, key);
+    json_object_set_new(worst, hops,
+                        ct_page_number(fmax(value, ct_json_number_at(worst, hops, NAN))));
 }
 
 static void count_up(json_t *run, const char *key)
@@ -72,24 +102,27 @@ static void count_up(json_t *run, const char *key)
 static void take_agent(json_t *run, char *const *cells)
 {
     count_up(run, "agents");
+    take_sum(run, "messages", cells[MESSAGES]);
+    take_sum(run, "bytes", cells[BYTES]);
     if (strcmp(cells[STATUS], "crashed") == 0)
         return;
     if (strcmp(cells[STATUS], "tracking") != 0) {
         if (ct_json_integer_at(run, "failed", 0) == 0)
             json_object_set_new(run, "message", text_of(cells[MESSAGE]));
         count_up(run, "failed");
+    } else if (cells[ON_REFERENCE] && strcmp(cells[ON_REFERENCE], "false") == 0) {
+        json_object_set_new(run, "off_reference", json_true());
     }
-    if (cells[ON_REFERENCE]) {
-        if (strcmp(cells[STATUS], "tracking") == 0 && strcmp(cells[ON_REFERENCE], "false") == 0)
-            json_object_set_new(run, "off_reference", json_true());
-        take_worst(run, "rms_error", cells[RMS_ERROR], false);
-    }
+    take_worst(run, "rms_error", cells[RMS_ERROR], false);
+    take_worst(run, "peak_error", cells[PEAK_ERROR], false);
     take_worst(run, "final_error", cells[FINAL_ERROR], false);
     take_worst(run, "settling_tick", cells[SETTLING_TICK], true);
     take_worst(run, "gain_error", cells[GAIN_ERROR], false);
+    take_by_hops(run, "rms_by_hops", cells[HOPS], cells[RMS_ERROR]);
+    take_by_hops(run, "peak_by_hops", cells[HOPS], cells[PEAK_ERROR]);
 }
 
-/* Fills `data` with the keys, and with each run as its worst agent. */
+/* Fills `data` with the keys, and with each run: its worst errors, and its total traffic. */
 static ct_status_t read_runs(json_t *data, ct_csv_t *csv, int key_count, ct_arena_t *arena,
                              ct_error_t *error)
 {
@@ -107,7 +140,7 @@ static ct_status_t read_runs(json_t *data, ct_csv_t *csv, int key_count, ct_aren
         int count = split(line ? line : "", cells, columns, arena);
         if (arena->failed)
             return CT_FAIL_MEMORY(error);
-        if (row == 1 && count == 1 + key_count + ON_REFERENCE) /* An earlier release's file. */
+        if (row == 1 && count > 1 + key_count + MESSAGE && count < columns) /* An older file. */
             columns = count;
         if (count != columns)
             return CT_FAIL(error, CT_ERR_INPUT, "row %ld has %d cells, not %d", row, count,

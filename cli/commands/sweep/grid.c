@@ -2,6 +2,7 @@
 
 #include "decode.h"
 #include "log.h"
+#include "progression.h"
 
 #include <string.h>
 
@@ -50,14 +51,52 @@ static char *next_value(char **rest)
     return trim(value);
 }
 
+/* Makes room for `count` more values. Doubling keeps a long list of ranges linear in time. */
+static bool reserve(ct_axis_t *axis, int count, ct_arena_t *arena)
+{
+    if (axis->count + count <= axis->room)
+        return true;
+    axis->room = 2 * (axis->count + count);
+    const char **values = CT_ARENA_NEW(arena, const char *, axis->room);
+    for (int i = 0; values && i < axis->count; i++)
+        values[i] = axis->values[i];
+    axis->values = values;
+    return values != NULL;
+}
+
+/* An item of the list is one value, or a range of them. */
+static ct_status_t add_item(ct_axis_t *axis, const char *item, ct_arena_t *arena, ct_error_t *error)
+{
+    ct_progression_t range;
+    bool is_range = ct_progression_parse(item, &range);
+    int count = 1;
+    if (is_range && ct_progression_count(range, CT_GRID_MAX_RUNS, &count, error) != CT_OK)
+        return CT_FAIL(error, CT_ERR_INPUT, "--vary %s=%.*s: %s", axis->key,
+                       ct_excerpt_length(item, strlen(item)), item, error->text);
+    if (axis->count + count > CT_GRID_MAX_RUNS)
+        return CT_FAIL(error, CT_ERR_INPUT, "--vary %s has more than the limit of %d values",
+                       axis->key, CT_GRID_MAX_RUNS);
+    if (!reserve(axis, count, arena))
+        return CT_FAIL_MEMORY(error);
+    if (!is_range) {
+        axis->values[axis->count++] = item;
+        return CT_OK;
+    }
+    char(*texts)[CT_NUMBER_SIZE] = ct_arena_alloc(arena, count, sizeof *texts);
+    if (!texts)
+        return CT_FAIL_MEMORY(error);
+    for (int i = 0; i < count; i++) {
+        ct_progression_format(texts[i], range, i);
+        axis->values[axis->count++] = texts[i];
+    }
+    return CT_OK;
+}
+
 static ct_status_t read_axis(ct_grid_t *self, const char *option, ct_error_t *error)
 {
     char *rest;
     CT_TRY(ct_decode_all(&self->arena, "--vary", option, strlen(option), &rest, error));
-    ct_axis_t axis = {.values = CT_ARENA_NEW(&self->arena, const char *, strlen(rest) + 1)};
-    if (!axis.values)
-        return CT_FAIL_MEMORY(error);
-    axis.key = trim(strsep(&rest, "="));
+    ct_axis_t axis = {.key = trim(strsep(&rest, "="))};
     if (!rest || !*axis.key)
         return CT_FAIL(error, CT_ERR_INPUT,
                        "--vary %.*s: expected KEY=V1,V2, as in faults.0.loss=0,0.3,0.6",
@@ -69,11 +108,14 @@ static ct_status_t read_axis(ct_grid_t *self, const char *option, ct_error_t *er
         if (strcmp(self->axes[i].key, axis.key) == 0)
             return CT_FAIL(error, CT_ERR_INPUT,
                            "--vary %s is given twice: put all its values in one list", axis.key);
-    while (rest)
-        if (!*(axis.values[axis.count++] = next_value(&rest)))
+    for (int place = 1; rest; place++) {
+        const char *item = next_value(&rest);
+        if (!*item)
             return CT_FAIL(error, CT_ERR_INPUT,
                            "--vary %s: value %d is empty; write null to leave the key out",
-                           axis.key, axis.count);
+                           axis.key, place);
+        CT_TRY(add_item(&axis, item, &self->arena, error));
+    }
     self->axes[self->key_count++] = axis;
     return CT_OK;
 }

@@ -14,8 +14,8 @@ enum {
 
 typedef struct {
     const char *key;
-    const char **values; /* As typed. */
-    int count;
+    const char **values; /* As typed, with ranges written out. */
+    int count, room;
     int stride; /* The settings from one value to the next. */
 } ct_axis_t;
 

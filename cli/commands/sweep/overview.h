@@ -1,5 +1,5 @@
 /* The table that a sweep prints: a line for each setting. As on the sweep's page, a run stands for
- * its worst agent, and a setting for the median of its runs. */
+ * its worst agent and its total traffic, and a setting for the median of its runs. */
 #ifndef CT_OVERVIEW_H
 #define CT_OVERVIEW_H
 

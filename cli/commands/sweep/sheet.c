@@ -68,7 +68,8 @@ ct_status_t ct_sheet_start(const char *folder, const ct_grid_t *grid, ct_error_t
     for (int i = 0; i < grid->key_count; i++)
         put_text(file, grid->axes[i].key);
     fputs(",seed,agent,status,final_error,settling_tick,gain_error,message,"
-          "on_reference,rms_error,peak_error,usable,relearned,limit_violations\n",
+          "on_reference,rms_error,peak_error,usable,relearned,limit_violations,"
+          "hops,messages,bytes\n",
           file);
     ct_status_t status = fclose(file) == 0
                              ? ct_folder_write(folder, "sweep", ".csv", text, size, error)
@@ -95,6 +96,9 @@ static void put_row(FILE *file, const ct_grid_t *grid, int run, const ct_outcome
     put_flag(file, outcome->figures.usable);
     put_count(file, outcome->figures.relearned);
     put_count(file, outcome->figures.limit_violations);
+    put_count(file, outcome->hops);
+    put_count(file, outcome->figures.messages);
+    put_count(file, outcome->figures.bytes);
     fputc('\n', file);
 }
 

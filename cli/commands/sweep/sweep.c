@@ -134,15 +134,16 @@ const ct_command_t ct_sweep_command = {
     .name = "cotrack sweep",
     .operand = "SCENARIO",
     .summary = "Simulate a grid of values and seeds, on all cores, and write sweep.csv",
-    .details = "Every combination of the varied values is run. A comma inside brackets or quotes\n"
-               "belongs to its value:\n\n"
+    .details = "Every combination of the varied values is run. A range is FIRST:LAST or\n"
+               "FIRST:STEP:LAST, as in MATLAB, and may stand in a list. A comma inside brackets\n"
+               "or quotes belongs to its value:\n\n"
                "  cotrack sweep examples/lossy-link.yaml --seeds 20 \\\n"
-               "      --vary faults.0.loss=0,0.5,0.9 --vary 'faults.0.delay=0,[2, 8]'\n\n"
+               "      --vary faults.0.loss=0:0.1:0.9 --vary 'faults.0.delay=0,[2, 8]'\n\n"
                "A grid may have 100,000 runs. One that fails gets its rows like any other, and\n"
                "makes the exit status 1. Ctrl-C keeps the runs that are done.\n",
     .options =
         (const ct_option_t[]){
-            {"vary", "KEY=V1,V2", "the values of a scenario key, each as for --set; repeatable"},
+            {"vary", "KEY=V1,V2", "a key's values, each as for --set or a range; repeatable"},
             {"seeds", "N", "run each setting with N seeds, from the scenario's up (default: 1)"},
             {"settle-within", "ERROR",
              "the error that counts as settled (default: " DEFAULT_SETTLE_WITHIN ")"},

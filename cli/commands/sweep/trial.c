@@ -14,9 +14,11 @@ void ct_trial_fail(const ct_scenario_t *scenario, const char *cause, ct_outcome_
 {
     for (int i = 1; i < scenario->node_count; i++) {
         ct_outcome_t *outcome = &outcomes[i - 1];
-        *outcome = (ct_outcome_t){.seed = scenario->seed,
-                                  .status = "failed",
-                                  .figures = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN}};
+        *outcome =
+            (ct_outcome_t){.seed = scenario->seed,
+                           .hops = scenario->nodes[i].hops,
+                           .status = "failed",
+                           .figures = {NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN}};
         snprintf(outcome->agent, sizeof outcome->agent, "%s", scenario->nodes[i].name);
         ct_error_set(&outcome->message, "%s", cause);
     }
@@ -68,6 +70,15 @@ static double flag_at(const json_t *entry, const char *key)
     return json_is_boolean(flag) ? (double)json_is_true(flag) : NAN;
 }
 
+static double sum_over_links(const json_t *result, const char *key)
+{
+    const json_t *links = json_object_get(result, "links");
+    double sum = links ? 0 : NAN;
+    for (size_t i = 0; i < json_array_size(links); i++)
+        sum += ct_json_number_at(json_array_get(links, i), key, NAN);
+    return sum;
+}
+
 static ct_status_t conclude(ct_simulation_t *simulation, const ct_scenario_t *scenario,
                             ct_outcome_t *outcomes, ct_error_t *error)
 {
@@ -90,6 +101,8 @@ static ct_status_t conclude(ct_simulation_t *simulation, const ct_scenario_t *sc
         figures->limit_violations = ct_json_number_at(entry, "limit_violations", NAN);
         figures->on_reference = flag_at(entry, "on_reference");
         figures->usable = flag_at(entry, "usable");
+        figures->messages = sum_over_links(results[i], "sent");
+        figures->bytes = sum_over_links(results[i], "bytes");
         figures->gain_error = gain_error(scenario->nodes[i].agent, scenario->ticks, entry);
         /* An error that only swings through zero as the run ends has not settled. */
         if (figures->settling_tick > (double)ct_max(scenario->ticks - CT_LAST_OUTPUTS, 0))

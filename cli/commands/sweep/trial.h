@@ -11,12 +11,14 @@ typedef struct {
     double gain_error;    /* |K - K*| / |K*|, in the Frobenius norm; K* is the model's LQR gain. */
     double rms_error, peak_error, relearned, limit_violations; /* As in summary.json, */
     double on_reference, usable; /* with 1 and 0 for true and false. */
+    double messages, bytes;      /* `sent` and `bytes`, summed over the links that it hears. */
 } ct_figures_t;
 
 /* It holds no pointer, so it can pass from one process to another. */
 typedef struct {
     uint64_t seed;
     char agent[CT_MAX_NAME + 1];
+    int hops; /* From the leader. */
     char status[16];
     ct_figures_t figures;
     ct_error_t message;

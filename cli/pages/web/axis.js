@@ -35,8 +35,41 @@ function linearScale(options, { min, max }, count) {
     [low, high] = [low === 0 && options.grounded ? 0 : low - margin, high + margin];
   }
   const step = Math.max(roundStep((high - low) / count), options.whole ? 1 : 0);
-  const label = (value) => formatNumber(value, 10);
+  const label = options.format || ((value) => formatNumber(value, 10));
   return { low, high, ticks: multiples(step, low, high).map((at) => ({ at, label: label(at) })) };
+}
+
+function powerTick(power) {
+  return { at: 10 ** power, label: `10^{${formatNumber(power)}}` };
+}
+
+function powerStep(decades, count) {
+  return [1, 2, 3, 4, 5, 10, 20, 50, 100, 200].find((n) => decades / n <= count) || 500;
+}
+
+// Ticks at 1, 2 and 5 times the powers of ten, between two exponents.
+function fineTicks(low, high, format = formatNumber) {
+  return multiples(1, Math.floor(low), high)
+    .flatMap((power) => [1, 2, 5].map((digit) => Number(`${digit}e${Math.round(power)}`)))
+    .filter((at) => Math.log10(at) >= low - 1e-9 && Math.log10(at) <= high + 1e-9)
+    .map((at) => ({ at, label: format(at) }));
+}
+
+// A log scale that ends near its data, which have a positive value. Zero gets a tick of its own,
+// beyond a break in the axis.
+function snugLogScale(options, { min, max, least }, count) {
+  let [low, high] = [Math.log10(least), Math.log10(max)];
+  const lack = Math.max(0.8 - (high - low), 0); // So that two ticks are in view.
+  [low, high] = [low - lack / 2, high + lack / 2];
+  const margin = (high - low) * 0.05;
+  const [from, to] = [low - margin, high + margin];
+  const fine = high - low < 2.5 && 3 * (high - low) <= count + 2;
+  const powers = multiples(powerStep(high - low, count), from, to).map(powerTick);
+  const ticks = fine || powers.length < 2 ? fineTicks(from, to, options.format) : powers;
+  if (min > 0) return { low: from, high: to, floor: from, ticks };
+  const zero = low - 3.5 * margin;
+  return { low: zero - margin, high: to, floor: zero, gap: 10 ** (low - 2 * margin),
+    ticks: [{ at: 0, label: "0" }, ...ticks] };
 }
 
 function logScale(options, { max, least, min }, count) {
@@ -46,25 +79,25 @@ function logScale(options, { max, least, min }, count) {
   // What decays for ever would otherwise flatten everything else.
   low = Math.floor(Math.max(low, Math.min(high, 0) - 20));
   high = Math.max(Math.ceil(high), low + 1);
-  const step = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200].find((n) => (high - low) / n <= count) || 500;
-  const ticks = multiples(step, low, high).map((power) => (
-    { at: 10 ** power, label: `10^{${formatNumber(power)}}` }));
+  const ticks = multiples(powerStep(high - low, count), low, high).map(powerTick);
   const margin = (high - low) * 0.025;
   return { low: low - margin, high: high + margin, floor: low, ticks };
 }
 
 // options: {log, whole: ticks at integers, tight: no margin, grounded: none below 0, leastSpan,
-// ticks: fixed ones}. extent: {min, max, least: the least positive value}. The axis runs between
-// two pixels, with ticks about `spacing` apart.
-// On a log axis, what is too small is drawn at the bottom.
+// ticks: fixed ones, snug: a log axis need not span whole decades, format: of labels}.
+// extent: {min, max, least: the least positive value}. The axis runs between two pixels, with ticks
+// about `spacing` apart.
+// On a log axis, what is too small is drawn at the bottom. `gap` is the value at a break, if any.
 function makeAxis(options, extent, from, to, spacing) {
   const count = Math.max(2, Math.abs(to - from) / spacing);
-  const scale = (options.log ? logScale : linearScale)(options, extent, count);
-  const { low, high } = scale;
+  const logarithmic = options.snug && extent.max > 0 ? snugLogScale : logScale;
+  const scale = (options.log ? logarithmic : linearScale)(options, extent, count);
+  const { low, high, gap } = scale;
   const warp = options.log ? (value) => Math.max(Math.log10(Math.max(value, 0)), scale.floor)
     : (value) => value;
   return {
-    low, high,
+    low, high, gap,
     ticks: options.ticks || scale.ticks,
     pixel: (value) => from + (to - from) * ((warp(value) - low) / (high - low)),
     value: (pixel) => low + (high - low) * ((pixel - from) / (to - from)),

@@ -13,7 +13,7 @@ function swatch(color) {
 function highlightFromLegend(drawing) {
   const lines = [...drawing.querySelectorAll(".line")];
   for (const entry of drawing.querySelectorAll(".legend > g")) {
-    const others = lines.filter((line) => line.dataset.name !== entry.dataset.name);
+    const others = lines.filter((line) => !entry.lines.includes(line.dataset.name));
     if (others.length === lines.length) continue;
     const dim = (on) => others.forEach((line) => line.classList.toggle("dim", on));
     entry.addEventListener("pointerenter", () => dim(true));
@@ -84,13 +84,14 @@ function followPointer(plot, { drawing, x, box }, tip, onZoom) {
   }));
 }
 
-// options: those of figure(), and onZoom([from, to]). describe() returns what drawPlot takes; it
-// is asked again at each redraw.
+// options: those of figure(), the plot's height, and onZoom([from, to]). describe() returns what
+// drawPlot takes; it is asked again at each redraw.
 function chart(options, describe) {
   const tip = html("div", { class: "tip", hidden: "" });
   const element = figure(options, (width) => {
     const plot = { title: options.title, ...describe() };
-    const height = plot.equal ? Math.min(width - 72, 380) : width < 420 ? 180 : 210;
+    const usual = (options.height || 210) - (width < 420 ? 30 : 0);
+    const height = plot.equal ? Math.min(width - 72, 380) : usual;
     const drawn = drawPlot(plot, width, height);
     highlightFromLegend(drawn.drawing);
     tip.hidden = true;

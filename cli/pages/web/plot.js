@@ -5,8 +5,10 @@
 //   range         [from, to] of x, in place of the data's
 //   lines         {name, color, t, v, dash, width, marker, bare: no line, quiet: not in the legend,
 //                  hollow: how many markers are open, suspect: it may run off the scale that the
-//                  others set}; a null in v breaks the line
-//   bands         {name, color, t, low, high, suspect}
+//                  others set, shift: added to t where it is drawn}; a null in v breaks the line
+//   bands         {name, color, t, low, high, suspect, faint}
+//   legend        rows of {title, entries}, in place of an entry for each line; an entry is styled
+//                 as a line is, and has a `length` and the names of the `lines` that it stands for
 //   spans         {name, from, to, style: a key of SPAN_STYLES}
 //   rules         {x} or {y}: a thin line across the plot, in the legend if it has a name; it may
 //                 have a color and a dash of its own
@@ -25,6 +27,7 @@ const MARKERS = [
   "m3.8 0l-6.4 3.6v-7.2z", "m0-3.6l3.4 2.5-1.3 4h-4.2l-1.3-4z",
 ];
 const MAX_MARKERS = 60; // On one line; more would hide it.
+const SAMPLE_LENGTH = 18; // In the legend.
 let clipCount = 0;
 
 function extentOf(visit) {
@@ -97,7 +100,7 @@ function drawMarkers(line, points, hollow) {
 }
 
 function drawLine(line, x, y) {
-  const runs = runsOf(line.t, line.v, x, y);
+  const runs = runsOf(line.shift ? line.t.map((t) => t + line.shift) : line.t, line.v, x, y);
   const points = runs.flat();
   // A run of one point is closed, which draws it as a dot.
   const d = line.bare ? points.map((point) => `M${point}z`).join("")
@@ -110,6 +113,7 @@ function drawLine(line, x, y) {
 }
 
 function bandStyle(band) {
+  if (band.faint) return { fill: band.color, "fill-opacity": 0.13 };
   return { fill: band.color, "fill-opacity": 0.22, stroke: band.color, "stroke-opacity": 0.35 };
 }
 
@@ -141,32 +145,94 @@ function drawRule(rule, x, y, box) {
     ...strokeOf({ ...RULE, ...rule }) });
 }
 
-function legendEntries({ lines, bands, spans, rules }) {
-  const patch = (style) => svg("rect", { y: -5, width: 18, height: 10, ...style });
-  const sample = (line) => [
-    svg("path", { d: "M0 0h18", ...strokeOf(line), "stroke-width": line.dash ? 1.5 : 2 }),
-    line.marker !== undefined && drawMarkers(line, ["9 0"], false),
+// The text, with as much left out of its middle as it takes to fit.
+function shorten(text, room, size) {
+  const letters = [...text];
+  if (textWidth(text, size) <= room) return text;
+  for (let kept = Math.min(letters.length >> 1, 80); kept > 1; kept--) {
+    const short = [...letters.slice(0, kept), "…", ...letters.slice(-kept)].join("");
+    if (textWidth(short, size) <= room) return short;
+  }
+  return "…";
+}
+
+function lineSample(line) {
+  const { length = SAMPLE_LENGTH } = line;
+  return [
+    svg("path", { d: `M0 0h${length}`, ...strokeOf(line), "stroke-width": line.dash ? 1.5 : 2 }),
+    line.marker !== undefined && drawMarkers(line, [`${length / 2} 0`], false),
   ];
-  return new Map([
-    ...lines.filter((line) => !line.quiet).map((line) => [line.name, sample(line)]),
+}
+
+// Rows of {name, sample, lines}. A row's title is an entry with no sample.
+function legendRows({ legend, lines, bands, spans, rules }) {
+  if (legend) {
+    return legend.map(({ title, entries }) => [{ name: `${title}:` },
+      ...entries.map((entry) => ({ ...entry, sample: lineSample(entry) }))]);
+  }
+  const patch = (style) => svg("rect", { y: -5, width: SAMPLE_LENGTH, height: 10, ...style });
+  const samples = new Map([
+    ...lines.filter((line) => !line.quiet).map((line) => [line.name, lineSample(line)]),
     ...bands.filter((band) => band.name).map((band) => [band.name, patch(bandStyle(band))]),
     ...spans.map((span) => [span.name, patch(SPAN_STYLES[span.style])]),
     ...rules.filter((rule) => rule.name)
-      .map((rule) => [rule.name, sample({ ...RULE, ...rule, color: RULE.color })]),
+      .map((rule) => [rule.name, lineSample({ ...RULE, ...rule, color: RULE.color })]),
   ]);
+  return [[...samples].map(([name, sample]) => ({ name, sample, lines: [name] }))];
 }
 
 function drawLegend(plot, left, right) {
   const group = svg("g", { class: "legend" });
-  let [x, y] = [left, 10];
-  for (const [name, sample] of legendEntries(plot)) {
-    const width = 23 + textWidth(name);
-    if (x > left && x + width > right) [x, y] = [left, y + 17];
-    group.append(svg("g", { transform: `translate(${Math.round(x)} ${y})`, "data-name": name },
-      sample, svg("text", { x: 23, y: 4 }, name)));
-    x += width + 13;
+  let y = -7;
+  for (const row of legendRows(plot)) {
+    let x = Infinity;
+    for (const { name, sample, lines = [], length = SAMPLE_LENGTH } of row) {
+      const indent = sample ? length + 5 : 0;
+      const text = shorten(name, right - left - indent);
+      const width = indent + textWidth(text);
+      if (x + width > right) [x, y] = [left, y + 17];
+      const entry = svg("g", { transform: `translate(${Math.round(x)} ${y})`, "data-name": name },
+        sample, svg("text", { x: indent, y: 4 }, text));
+      group.append(Object.assign(entry, { lines }));
+      x += width + (sample ? 13 : 8);
+    }
   }
   return { group, height: group.children.length ? y + 14 : 10 };
+}
+
+// The labels under the x axis, and the height that they take. Fixed ticks are the user's own text:
+// it is not typeset, and it slants if it would overlap.
+function drawLabelsAcross(plot, x, box) {
+  const widths = x.ticks.map((tick) => textWidth(tick.label, 11));
+  const widest = widths.reduce((a, b) => Math.max(a, b), 0);
+  const pitch = (box.right - box.left) / x.ticks.length;
+  const label = (tick, attributes, text) =>
+    svg("text", { "data-value": tick.at, ...attributes }, text);
+  if (!plot.x.ticks || widest + 6 <= pitch) {
+    // The last label may not run off the drawing.
+    const centre = (tick, i) =>
+      Math.min(coordinate(x.pixel(tick.at)), box.right + 11 - widths[i] / 2);
+    const level = (tick, i) => label(tick, { x: centre(tick, i), y: box.bottom + 18 },
+      plot.x.ticks ? tick.label : typeset(tick.label));
+    return { height: 18, labels: x.ticks.map(level) };
+  }
+  const [longest, every] = [Math.min(widest, 150), Math.ceil(16 / pitch)];
+  const labels = x.ticks.filter((_, i) => i % every === 0).map((tick) => {
+    const at = coordinate(x.pixel(tick.at));
+    const transform = `translate(${at + 3} ${box.bottom + 13}) rotate(-45)`;
+    return label(tick, { transform, "text-anchor": "end" },
+      shorten(tick.label, Math.min(longest, (at - 4) * Math.SQRT2), 11));
+  });
+  return { height: 16 + Math.ceil(longest * Math.SQRT1_2), labels };
+}
+
+// Two slashes across an axis, where a log scale gives way to zero.
+function drawBreaks(x, y, box) {
+  const d = [
+    x.gap && `M${coordinate(x.pixel(x.gap)) - 4} ${box.bottom + 4}l4-8m0 8l4-8`,
+    y.gap && `M${box.left - 4} ${coordinate(y.pixel(y.gap))}l8-4m-8 8l8-4`,
+  ].filter(Boolean).join("");
+  return d && svg("path", { class: "break", d, stroke: MUTED, fill: "none" });
 }
 
 function drawAxes(plot, x, y, box) {
@@ -174,10 +240,9 @@ function drawAxes(plot, x, y, box) {
   const up = (tick) => coordinate(y.pixel(tick.at));
   const { left, right, top, bottom } = box;
   const rules = (xRule, yRule) => [...x.ticks.map(xRule), ...y.ticks.map(yRule)].join("");
-  const label = (tick, attributes) =>
-    svg("text", { "data-value": tick.at, ...attributes }, typeset(tick.label));
-  // The last label may not run off the drawing.
-  const centre = (tick) => Math.min(across(tick), right + 11 - textWidth(tick.label, 11) / 2);
+  const labelUp = (tick) => svg("text",
+    { "data-value": tick.at, x: left - 7, y: coordinate(up(tick) + 4) }, typeset(tick.label));
+  const { labels, height } = drawLabelsAcross(plot, x, box);
   const grid = svg("path", {
     d: rules((tick) => `M${across(tick)} ${top}V${bottom}`,
       (tick) => `M${left} ${up(tick)}H${right}`),
@@ -189,16 +254,16 @@ function drawAxes(plot, x, y, box) {
         (tick) => `M${across(tick)} ${bottom}v4`, (tick) => `M${left} ${up(tick)}h-4`)}`,
       stroke: MUTED, fill: "none",
     }),
-    svg("g", { class: "x-ticks", "text-anchor": "middle", "font-size": 11, fill: MUTED },
-      x.ticks.map((tick) => label(tick, { x: centre(tick), y: bottom + 18 }))),
+    drawBreaks(x, y, box),
+    svg("g", { class: "x-ticks", "text-anchor": "middle", "font-size": 11, fill: MUTED }, labels),
     svg("g", { class: "y-ticks", "text-anchor": "end", "font-size": 11, fill: MUTED },
-      y.ticks.map((tick) => label(tick, { x: left - 7, y: coordinate(up(tick) + 4) }))),
+      y.ticks.map(labelUp)),
     svg("g", { class: "labels", "text-anchor": "middle", fill: INK },
-      svg("text", { x: (left + right) / 2, y: bottom + 35 }, typeset(plot.x.label)),
+      svg("text", { x: (left + right) / 2, y: bottom + height + 17 }, typeset(plot.x.label)),
       svg("text", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` },
         typeset(plot.y.label))),
   ];
-  return { grid, frame };
+  return { grid, frame, end: bottom + height + 24 };
 }
 
 // Returns the drawing, with the axes and the box that place its data.
@@ -215,9 +280,9 @@ function drawPlot(description, width, plotHeight) {
   const x = makeAxis(plot.x, extents[0], left, box.right, spacing);
   const y = makeAxis(plot.y, extents[1], box.bottom, box.top, plot.equal ? spacing : 38);
 
-  const { grid, frame } = drawAxes(plot, x, y, box);
+  const { grid, frame, end } = drawAxes(plot, x, y, box);
   const clip = `clip${clipCount++}`;
-  const drawing = canvas(width, box.bottom + 42, plot.title,
+  const drawing = canvas(width, end, plot.title,
     svg("clipPath", { id: clip },
       svg("rect", { x: left, y: box.top, width: box.right - left, height: plotHeight })),
     grid,

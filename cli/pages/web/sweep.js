@@ -1,37 +1,39 @@
 // A sweep: outcomes against a varied value, with the spread over seeds. `sweep` is the data that
-// cli/pages/sweep_page.c writes into the page; each run stands for its worst agent.
+// cli/pages/sweep_page.c writes into the page: each run's worst errors, and its total traffic.
 /* global html, byId, section, table, facts, badge, chart, plural, formatCount, formatError,
-   formatNumber, openPage, textWidth, COLORS */
+   formatNumber, openPage, keyLabels, groupBy, spread, makeFactor, assignRoles, describeOutcome */
 "use strict";
 
+// Three digits and an SI prefix, as in 11.8 M.
+function formatAmount(value) {
+  if (!Number.isFinite(value)) return formatNumber(value);
+  const rounded = Number(value.toPrecision(3));
+  const thousands = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), 4);
+  return formatNumber(rounded / 1000 ** thousands) +
+    (thousands ? `\u00a0${"kMGT"[thousands - 1]}` : "");
+}
+
+const TRAFFIC = { format: formatAmount, axis: { whole: true, format: formatAmount } };
+const RMS_ERROR = { key: "rms_error", title: "RMS error", label: "RMS tracking error",
+  caption: "Over the ticks that the scenario scores: by default, the last half." };
+const PEAK_ERROR = { key: "peak_error", title: "Peak error", label: "Peak tracking error",
+  caption: "The largest error in the ticks that are scored." };
 const OUTCOMES = [
-  { key: "final_error", title: "Final error", log: true, format: formatError,
-    label: "final error", caption: "The largest tracking error over the last ten ticks." },
-  { key: "rms_error", title: "RMS error", log: true, format: formatError, label: "RMS error",
-    caption: "Over the ticks that the scenario scores: by default, the last half." },
-  { key: "settling_tick", title: "Settling tick", format: formatCount, label: "settling tick",
-    caption: "A run in which some agent never settled has no point here." },
-  { key: "gain_error", title: "Gain error", log: true, format: formatError, label: "gain error",
+  RMS_ERROR,
+  PEAK_ERROR,
+  { key: "final_error", title: "Final error", label: "Final tracking error",
+    caption: "The largest error over the last ten ticks." },
+  { key: "settling_tick", title: "Settling tick", format: formatCount, axis: { whole: true },
+    caption: "A run in which some agent never settled is left out." },
+  { key: "messages", title: "Messages", label: "Messages sent", ...TRAFFIC,
+    caption: "States sent on all links, whether or not they arrived." },
+  { key: "bytes", title: "Bytes", label: "Bytes sent", ...TRAFFIC,
+    caption: "The size of those states. Simulated nodes send no greetings." },
+  { key: "gain_error", title: "Gain error", label: "Relative gain error",
     caption: "The learned K against the model’s LQR gain." },
 ];
-
-function groupBy(items, keyOf) {
-  const groups = new Map();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.has(key)) groups.set(key, []);
-    groups.get(key).push(item);
-  }
-  return groups;
-}
-
-function spread(runs, key) {
-  const values = runs.map((run) => run[key]).filter(Number.isFinite).sort((a, b) => a - b);
-  if (values.length === 0) return { low: null, median: null, high: null, values };
-  const middle = (values.length - 1) / 2;
-  const median = (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2;
-  return { low: values[0], median, high: values[values.length - 1], values };
-}
+const FAILURES = { key: "failed_percent", title: "Agents that failed",
+  label: "Agents that failed (%)" };
 
 function countUnsettled(runs) {
   return runs.filter((run) => !run.failed && run.settling_tick === null).length;
@@ -41,100 +43,105 @@ function countOffReference(runs) {
   return runs.filter((run) => run.off_reference).length;
 }
 
-function isNumeric(values) {
-  return values.every((value) => value.trim() !== "" && Number.isFinite(Number(value)));
+function measuredIn(samples, outcomes) {
+  return outcomes.filter(({ key }) => samples.some((sample) => Number.isFinite(sample[key])));
 }
 
-// Numbers go where they fall, on a log axis if they span decades. Other values are evenly spaced.
-function axisFor(label, values) {
-  if (isNumeric(values)) {
-    const numbers = values.map(Number);
-    const [least, most] = [Math.min(...numbers), Math.max(...numbers)];
-    const log = least > 0 && most >= 100 * least;
-    return { x: { label, log, whole: numbers.every(Number.isInteger) }, place: Number };
-  }
-  const widest = Math.max(...values.map((value) => textWidth(value, 11)));
-  const every = Math.ceil((widest * values.length) / 300);
-  const ticks = values.map((value, at) => ({ at, label: at % every === 0 ? value : "" }));
-  return {
-    x: { label, ticks, include: [-0.4, values.length - 0.6] },
-    place: (value) => values.indexOf(value),
-    discrete: true,
-  };
+function keyFactors({ keys, runs }) {
+  return keyLabels(keys).map((label, i) => makeFactor(label, runs, (run) => run.values[i]));
 }
 
-// The key at `across` goes along the x axis; each setting of the others is a line.
-function outcomeFigures(sweep, across) {
-  const { keys, runs } = sweep;
-  const valueOf = (run) => (keys.length ? run.values[across] : run.seed);
-  const axis = axisFor(keys[across] || "seed", [...groupBy(runs, valueOf).keys()]);
-  const setting = (run) => keys.map((key, i) => `${key.split(".").pop()} = ${run.values[i]}`)
-    .filter((_, i) => i !== across).join(", ") || "median";
-  const series = [...groupBy(runs, setting)];
-  const shown = series.slice(0, COLORS.length);
+// A labelled list to choose from. onChange gets the index chosen.
+function chooser(id, label, options, chosen, onChange) {
+  const list = html("select", { id, change: () => onChange(list.selectedIndex) },
+    options.map((option) => html("option", {}, option)));
+  list.selectedIndex = chosen;
+  return html("label", {}, label, list);
+}
 
-  const describe = (outcome) => {
-    const y = { label: outcome.label, log: outcome.log, whole: true };
-    const plot = { x: axis.x, y, lines: [], bands: [] };
-    shown.forEach(([name, members], i) => {
-      const jitter = axis.discrete ? 0.08 * (i - (shown.length - 1) / 2) : 0;
-      const points = [...groupBy(members, (run) => axis.place(valueOf(run)) + jitter)]
-        .sort(([a], [b]) => a - b).map(([at, seeds]) => ({ at, ...spread(seeds, outcome.key) }));
-      const column = (key) => points.map((point) => point[key]);
-      const line = { name, color: COLORS[i] };
-      if (axis.discrete) {
-        plot.lines.push({ ...line, quiet: true, width: 1,
-          t: points.flatMap(({ at }) => [at, at, at]),
-          v: points.flatMap(({ low, high }) => [low, high, null]) });
-      } else {
-        plot.bands.push({ color: line.color, t: column("at"),
-          low: column("low"), high: column("high") });
-      }
-      plot.lines.push(
-        { ...line, quiet: true, bare: true, width: 4, opacity: 0.45,
-          t: points.flatMap(({ at, values }) => values.map(() => at)), v: column("values").flat() },
-        { ...line, marker: i, bare: axis.discrete, t: column("at"), v: column("median") });
-    });
-    return plot;
+// Figures of the outcomes, under the controls that choose their view. `suffix` ends each id.
+function explorer({ samples, factors, across, outcomes, suffix = "" }) {
+  const SCALES = ["auto", "log", "linear"];
+  const [heldControls, note] = [html("span", {}), html("p", { class: "note" })];
+  const heldAt = new Map(factors.map((factor) => [factor, 0]));
+  let [view, shown, scale] = [null, null, SCALES[0]];
+
+  const figures = measuredIn(samples, outcomes).map((outcome) => chart(
+    { ...outcome, id: outcome.key.replace("_", "-") + suffix, height: 250 },
+    () => describeOutcome(outcome, shown, view, scale)));
+  const redraw = () => {
+    shown = samples.filter((sample) =>
+      view.held.every((factor) => factor.of(sample) === factor.values[heldAt.get(factor)]));
+    figures.forEach((element) => element.redraw());
   };
-  const failures = { key: "failed_percent", title: "Agents that failed", label: "failed, %" };
-  const figures = [...OUTCOMES, ...(runs.some((run) => run.failed) ? [failures] : [])]
-    .filter(({ key }) => runs.some((run) => Number.isFinite(run[key])))
-    .map((outcome) =>
-      chart({ ...outcome, id: outcome.key.replace("_", "-") }, () => describe(outcome)));
-  if (figures.length % 2 === 1) figures[0].classList.add("wide");
+  const holder = (factor) => chooser(null, factor.label, factor.values, heldAt.get(factor), (i) => {
+    heldAt.set(factor, i);
+    redraw();
+  });
+  const plotAgainst = (index) => {
+    view = assignRoles(factors, factors[index]);
+    const { color, colors, held } = view;
+    heldControls.replaceChildren(...held.map(holder));
+    note.hidden = !color || colors.length === color.values.length;
+    note.textContent = note.hidden ? "" : `${color.label}: ${colors.length} of its ` +
+      `${formatCount(color.values.length)} values have a line. Plot against it to see them all.`;
+    redraw();
+  };
+  const rescale = (index) => {
+    scale = SCALES[index];
+    redraw();
+  };
+
+  const first = factors.indexOf(across);
+  plotAgainst(first);
   return [
-    shown.length < series.length && html("p", { class: "note" },
-      `The first ${shown.length} of ${series.length} settings are plotted; the table has all.`),
+    html("div", { class: "controls" },
+      factors.length > 1 && chooser(`across${suffix}`, "Plot against",
+        factors.map(({ label }) => label), first, plotAgainst),
+      heldControls,
+      chooser(`scale${suffix}`, "Scale", SCALES, 0, rescale)),
+    note,
     html("div", { class: "grid" }, figures),
-  ].filter(Boolean);
+  ];
 }
 
 function outcomesSection(sweep) {
-  const holder = html("div", {});
-  const show = (across) => {
-    holder.replaceChildren(...outcomeFigures(sweep, across));
-    holder.querySelectorAll("figure").forEach((element) => element.redraw());
-  };
-  const numeric = sweep.keys.map((_, i) => isNumeric(sweep.runs.map((run) => run.values[i])));
-  const first = Math.max(numeric.indexOf(true), 0);
-  const choice = html("select", { id: "across", change: () => show(choice.selectedIndex) },
-    sweep.keys.map((key) => html("option", {}, key)));
-  choice.selectedIndex = first;
-  show(first);
+  const { runs } = sweep;
+  const varied = keyFactors(sweep);
+  const factors = varied.length ? varied : [makeFactor("Seed", runs, (run) => run.seed)];
+  const differs = ({ values }) => values.length > 1;
+  const across = factors.find((factor) => factor.numeric && differs(factor)) ||
+    factors.find(differs) || factors[0];
+  const outcomes = [...OUTCOMES, ...(runs.some((run) => run.failed) ? [FAILURES] : [])];
   return section("outcomes", "Outcomes",
-    "Each dot is the worst agent of one run. Markers are medians over the seeds, whose range is " +
-    "shaded or barred.",
-    sweep.keys.length > 1 && html("label", { class: "ranges" }, "Plot against", choice), holder);
+    "A run stands for its worst agent, and for the traffic on all its links. Markers are medians " +
+    "over the seeds. Bands and bars reach from the least to the greatest.",
+    explorer({ samples: runs, factors, across, outcomes }));
 }
 
-function settingsSection(sweep) {
+// Here a sample is the worst of a run's agents at one distance from the leader.
+function hopsSection(sweep) {
+  const samples = sweep.runs.flatMap((run) => Object.keys(run.rms_by_hops || {}).map((hops) => ({
+    values: run.values, hops, rms_error: run.rms_by_hops[hops],
+    peak_error: (run.peak_by_hops || {})[hops],
+  })));
+  const across = makeFactor("Hops from the leader", samples, (sample) => sample.hops);
+  return across.values.length > 1 && section("hops", "By distance from the leader",
+    "Each run gives its worst agent at each number of hops, counted on the shortest path.",
+    explorer({ samples, factors: [across, ...keyFactors(sweep)], across,
+      outcomes: [RMS_ERROR, PEAK_ERROR], suffix: "-by-hops" }));
+}
+
+// The table of all settings, and that of those which failed.
+function settingsSections(sweep) {
   const rows = [...groupBy(sweep.runs, (run) => JSON.stringify(run.values)).values()];
-  const summarise = ({ key, title, format }) => ({
-    title, numeric: true, hint: "The median over the seeds, then the least and the greatest",
+  const keyColumns = keyLabels(sweep.keys).map((title, i) => (
+    { title, hint: sweep.keys[i], cell: (runs) => runs[0].values[i] }));
+  const summarise = ({ key, title, format = formatError }) => ({
+    title, numeric: true,
     cell: (runs) => {
       const { low, median, high } = spread(runs, key);
-      const range = html("span", { class: "range" }, ` (${format(low)} to ${format(high)})`);
+      const range = html("span", { class: "range" }, ` ${format(low)}\u00a0to ${format(high)}`);
       return [format(median), format(low) !== format(high) && range];
     },
   });
@@ -143,16 +150,25 @@ function settingsSection(sweep) {
     const off = countOffReference(runs);
     const [word, count] = failed ? ["failed", failed]
       : off ? ["off reference", off] : ["unsettled", countUnsettled(runs)];
-    return count ? [badge(word), ` ${count} of ${runs.length}`] : badge("ok");
+    return count ? [badge(word), html("span", { class: "range" }, ` ${count} of ${runs.length}`)]
+      : badge("ok");
   };
-  const cause = (runs) => (runs.find((run) => run.failed) || {}).message;
-  return section("settings", "Settings", null, table([
-    ...sweep.keys.map((title, i) => ({ title, cell: (runs) => runs[0].values[i] })),
-    { title: "Runs", numeric: true, cell: (runs) => formatCount(runs.length) },
-    { title: "Outcome", cell: outcome },
-    ...OUTCOMES.map(summarise),
-    rows.some(cause) && { title: "First cause", wide: true, cell: cause },
-  ], rows, 30));
+  const firstFailure = (runs) => runs.find((run) => run.failed);
+  const failures = rows.filter(firstFailure);
+  return [
+    section("settings", "Settings",
+      "The median over the seeds and, where they differ, the least and the greatest.", table([
+        ...keyColumns,
+        { title: "Runs", numeric: true, cell: (runs) => formatCount(runs.length) },
+        { title: "Outcome", cell: outcome },
+        ...measuredIn(sweep.runs, OUTCOMES).map(summarise),
+      ], rows, 30)),
+    failures.length > 0 && section("failures", "Failures", null, table([
+      ...keyColumns,
+      { title: "Seed", numeric: true, cell: (runs) => firstFailure(runs).seed },
+      { title: "First cause", wide: true, cell: (runs) => firstFailure(runs).message },
+    ], failures)),
+  ];
 }
 
 function showSweep(sweep) {
@@ -162,7 +178,10 @@ function showSweep(sweep) {
   const unsettled = countUnsettled(runs);
   const off = countOffReference(runs);
   const tone = failed ? "bad" : off || unsettled ? "busy" : "good";
-  const worst = spread(runs, "final_error").high;
+  const largest = (key, label) => {
+    const { high } = spread(runs, key);
+    return high !== null && [label, formatError(high)];
+  };
   byId("content").append(
     html("div", { id: "verdict", class: `verdict ${tone}` },
       html("p", {}, html("b", {}, failed ? `An agent failed in ${formatCount(failed)} of `
@@ -170,12 +189,14 @@ function showSweep(sweep) {
       off > 0 && ` In ${formatCount(off)}, an agent ended off the reference.`,
       unsettled > 0 && ` In ${formatCount(unsettled)}, an agent never settled.`)),
     facts([
-      worst !== null && ["Largest final error", formatError(worst)],
+      largest("rms_error", "Largest RMS error"),
+      largest("final_error", "Largest final error"),
       ["Settings", formatNumber(groupBy(runs, (run) => JSON.stringify(run.values)).size)],
       ["Seeds", formatNumber(groupBy(runs, (run) => run.seed).size)],
     ]));
   if (runs.length === 0) return;
-  byId("content").append(outcomesSection(sweep), settingsSection(sweep));
+  byId("content").append(
+    ...[outcomesSection(sweep), hopsSection(sweep), ...settingsSections(sweep)].filter(Boolean));
   document.querySelectorAll("figure").forEach((element) => element.redraw());
 }
 

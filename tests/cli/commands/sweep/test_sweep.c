@@ -10,7 +10,7 @@ Test(sweep, writes_a_row_for_each_setting_seed_and_agent)
               "defaults.observer.old_messages=advance,hold", "--seeds", "2", "--set", "seed=7");
     const char *header = "run,faults.0.loss,defaults.observer.old_messages,seed,agent,status,"
                          "final_error,settling_tick,gain_error,message,on_reference,rms_error,peak_"
-                         "error,usable,relearned,limit_violations\n";
+                         "error,usable,relearned,limit_violations,hops,messages,bytes\n";
     cr_assert(strncmp(scratch_read("results/sweep.csv"), header, strlen(header)) == 0);
     csv_t csv = SWEEP_CSV;
     cr_assert_eq(csv.rows, 24);
@@ -81,6 +81,9 @@ Test(sweep, a_row_agrees_with_the_same_run_under_simulate)
         json_t *entry = json_object_get(json_object_get(summary, "agents"), agent);
         cr_assert_eq(csv_number(csv, row, "final_error"),
                      json_number_value(json_object_get(entry, "final_error")));
+        json_t *link = json_array_get(json_object_get(summary, "links"), row - 9);
+        cr_assert_eq(csv_number(csv, row, "bytes"),
+                     json_number_value(json_object_get(link, "bytes")));
         cr_assert_eq(csv_number(csv, row, "settling_tick"),
                      settling_tick_in_traces(agent, row == 10 ? 3 : 0, 0.01));
     }
@@ -91,6 +94,20 @@ Test(sweep, a_row_agrees_with_the_same_run_under_simulate)
     cr_assert(expected > 1e-6);
     ASSERT_NEAR(csv_number(csv, 9, "gain_error"), expected, 2e-8);
     json_decref(summary);
+}
+
+Test(sweep, counts_the_hops_to_an_agent_and_the_messages_on_all_its_links)
+{
+    process_t *sweep = SWEEP(0, "--vary", "agents.a3.hears=[a2],[leader, a1, a2]");
+    csv_t csv = SWEEP_CSV;
+    const int hops[] = {1, 2, 3, 1, 2, 1}, links[] = {1, 1, 1, 1, 1, 3};
+    double bytes = 0;
+    for (int row = 0; row < 6; row++) {
+        cr_assert_eq(csv_number(csv, row, "hops"), hops[row]);
+        cr_assert_eq(csv_number(csv, row, "messages"), 400 * links[row]);
+        bytes += row < 3 ? 0 : csv_number(csv, row, "bytes");
+    }
+    ASSERT_CONTAINS(process_out(sweep), TEXT("      2000  %9.0f\n", bytes));
 }
 
 Test(sweep, measures_an_agent_that_is_cut_off_against_the_leader_itself)
