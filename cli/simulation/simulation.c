@@ -154,7 +154,7 @@ static ct_status_t restart(ct_simulation_t *self, int index, ct_error_t *error)
 static void publish(ct_simulation_t *self, const member_t *from)
 {
     const ct_node_spec_t *spec = from->node->spec;
-    const ct_estimate_t *estimate = from->node->role->estimate;
+    const ct_estimate_t *estimate = ct_node_message(from->node);
     for (int i = 0; estimate && !from->saved && i < spec->listener_count; i++) {
         ct_node_t *listener = self->members[spec->listeners[i]].node;
         if (listener)

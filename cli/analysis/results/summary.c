@@ -3,6 +3,7 @@
 #include "duration.h"
 #include "final_error.h"
 #include "json_values.h"
+#include "schedule.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -82,9 +83,9 @@ static void find_lasting_crashes(gathering_t *self)
         self->crashed_at[i] = CT_FOREVER;
     for (int i = 0; i < scenario->fault_count; i++) {
         const ct_fault_t *fault = &scenario->faults[i];
-        if (fault->kind == CT_FAULT_CRASH && fault->from <= self->ticks &&
-            fault->until >= self->ticks)
-            self->crashed_at[fault->nodes[0]] = fault->from;
+        int64_t from = ct_fault_window(fault, self->ticks - 1).from;
+        if (fault->kind == CT_FAULT_CRASH && from <= self->ticks)
+            self->crashed_at[fault->nodes[0]] = from;
     }
 }
 

@@ -7,6 +7,16 @@ static const char *end_name(const ct_scenario_t *scenario, int node)
     return node == CT_EVERY_NODE ? "all" : scenario->nodes[node].name;
 }
 
+static void describe_replay(FILE *text, const ct_fault_t *fault)
+{
+    int rows = fault->replay.rows, lost = 0;
+    for (int i = 0; i < rows; i++)
+        lost += isnan(fault->replay.data[i]) != 0;
+    fprintf(text, " a %strace of %d message%s (%.3g%% lost, longest delay %d)",
+            fault->stagger ? "staggered " : "", rows, rows == 1 ? "" : "s", 100.0 * lost / rows,
+            fault->replay_max);
+}
+
 static void describe_link(FILE *text, const ct_scenario_t *scenario, const ct_fault_t *fault)
 {
     if (fault->sender == CT_EVERY_NODE && fault->receiver == CT_EVERY_NODE)
@@ -28,6 +38,11 @@ static void describe_link(FILE *text, const ct_scenario_t *scenario, const ct_fa
         fputs(fault->delay_max == 1 ? " tick" : " ticks", text);
         separator = ",";
     }
+    if (fault->replay.data) {
+        fputs(separator, text);
+        describe_replay(text, fault);
+        separator = ",";
+    }
     if (fault->duplicate > 0)
         fprintf(text, "%s %g%% duplicated", separator, 100 * fault->duplicate);
 }
@@ -41,13 +56,55 @@ static void describe_nodes(FILE *text, const ct_scenario_t *scenario, const ct_f
         fprintf(text, " and %d more", fault->node_count - MAX_NAMES);
 }
 
+/* One number if all its entries are equal, as it was most likely written. */
+static void describe_vector(FILE *text, ct_mat_t vector)
+{
+    bool uniform = true;
+    for (int i = 1; i < vector.rows; i++)
+        uniform &= vector.data[i] == vector.data[0];
+    if (uniform) {
+        fprintf(text, "%g", vector.data[0]);
+        return;
+    }
+    for (int i = 0; i < vector.rows && i < MAX_NAMES; i++)
+        fprintf(text, "%s%g", i ? " " : "[", vector.data[i]);
+    fputs(vector.rows > MAX_NAMES ? " \u2026]" : "]", text);
+}
+
+static void describe_liar(FILE *text, const ct_scenario_t *scenario, const ct_fault_t *fault)
+{
+    fprintf(text, "%s lies", scenario->nodes[fault->nodes[0]].name);
+    const struct {
+        bool told;
+        const char *words;
+        ct_mat_t size;
+    } lies[] = {
+        {fault->frozen, "a frozen estimate", {0}},
+        {fault->bias.data != NULL, "a bias of ", fault->bias},
+        {fault->noise.data != NULL, "noise of ", fault->noise},
+        {fault->fresh, "a claim to the newest origin", {0}},
+    };
+    for (int i = 0, told = 0; i < CT_COUNT(lies); i++) {
+        if (!lies[i].told)
+            continue;
+        fprintf(text, "%s %s", told++ ? "," : ":", lies[i].words);
+        if (lies[i].size.data)
+            describe_vector(text, lies[i].size);
+    }
+}
+
 static json_t *fault_new(const ct_scenario_t *scenario, const ct_fault_t *fault)
 {
     char words[1024] = "";
     FILE *text = fmemopen(words, sizeof words - 1, "w");
     if (!text)
         return NULL;
-    (fault->kind == CT_FAULT_LINK ? describe_link : describe_nodes)(text, scenario, fault);
+    if (fault->kind == CT_FAULT_LINK)
+        describe_link(text, scenario, fault);
+    else if (fault->kind == CT_FAULT_LIAR)
+        describe_liar(text, scenario, fault);
+    else
+        describe_nodes(text, scenario, fault);
     fclose(text);
     return json_pack("{sI sI ss}", "from", (json_int_t)fault->from, "until",
                      (json_int_t)fault->until, "text", words);

@@ -29,6 +29,12 @@ typedef struct {
 ct_inbox_t ct_inbox_new(const ct_scenario_t *scenario, int sender, int receiver, int lookahead,
                         ct_arena_t *arena);
 
+/* A copy, with its messages and figures, that shares no memory with `self`. The messages of ticks
+ * after `now` follow `schedule`, even those that have come already. On failure the arena has
+ * failed. */
+ct_inbox_t ct_inbox_rescheduled(const ct_inbox_t *self, const ct_scenario_t *scenario,
+                                const ct_schedule_t *schedule, int64_t now, ct_arena_t *arena);
+
 /* Takes in a finite message of the right size, at the receiver's tick `now`. `sent` is how many
  * the sender has sent since the last one taken in, this one included. False if it is rejected. */
 bool ct_inbox_put(ct_inbox_t *self, const ct_estimate_t *message, int64_t sent, int64_t now);

@@ -21,15 +21,17 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
                         .first_output = -1,
                         .last_output = -1,
                         .status = "running"};
-    self->inboxes = CT_ARENA_NEW(&self->arena, ct_inbox_t, spec->hears_count);
+    self->inboxes = CT_ARENA_NEW(&self->link_arena, ct_inbox_t, spec->hears_count);
     self->heard = CT_ARENA_NEW(&self->arena, const ct_estimate_t *, spec->hears_count);
     self->last_outputs = CT_ARENA_NEW(&self->arena, double, CT_LAST_OUTPUTS * scenario->p);
     if (spec->agent)
         self->score = ct_score_new(scenario, scenario->ticks, spec->agent->task.offset.data,
                                    spec->agent->tolerance, &self->arena);
-    for (int i = 0; i < spec->hears_count && !self->arena.failed; i++)
+    for (int i = 0; i < spec->hears_count && !self->link_arena.failed; i++)
         self->inboxes[i] =
-            ct_inbox_new(scenario, spec->hears[i].node, index, lookahead, &self->arena);
+            ct_inbox_new(scenario, spec->hears[i].node, index, lookahead, &self->link_arena);
+    self->liar = ct_liar_new(scenario, scenario->schedule, index, NULL, &self->link_arena);
+    self->arena.failed |= self->link_arena.failed;
     self->subscription = ct_subscription(scenario, index);
     if (self->subscription.heartbeat)
         self->triggers = CT_ARENA_NEW(&self->arena, ct_trigger_t, spec->hears_count);
@@ -51,9 +53,48 @@ void ct_node_destroy(ct_node_t **self)
     if (node->role)
         node->kind->destroy(node->role);
     ct_events_release(&node->events);
+    ct_arena_release(&node->link_arena);
     ct_arena_release(&node->arena);
     free(node);
     *self = NULL;
+}
+
+/* Moves the inboxes and the liar to `arena`, and hands back the one that they were in. */
+static ct_status_t reschedule(ct_node_t *self, const ct_schedule_t *schedule, ct_arena_t *arena,
+                              ct_error_t *error)
+{
+    const ct_scenario_t *scenario = self->scenario;
+    CT_TRY(ct_check_link_faults(scenario, schedule, error));
+    ct_inbox_t *inboxes = CT_ARENA_NEW(arena, ct_inbox_t, self->spec->hears_count);
+    for (int i = 0; i < self->spec->hears_count && !arena->failed; i++)
+        inboxes[i] = ct_inbox_rescheduled(&self->inboxes[i], scenario, schedule, self->tick, arena);
+    ct_liar_t liar =
+        ct_liar_new(scenario, schedule, (int)(self->spec - scenario->nodes), &self->liar, arena);
+    if (arena->failed)
+        return CT_FAIL_MEMORY(error);
+    self->inboxes = inboxes;
+    self->liar = liar;
+    ct_arena_t before = self->link_arena;
+    self->link_arena = *arena;
+    *arena = before;
+    return CT_OK;
+}
+
+ct_status_t ct_node_set_faults(ct_node_t *self, const ct_fault_t *added, int count,
+                               ct_error_t *error)
+{
+    ct_arena_t arena = {0};
+    const ct_schedule_t *schedule = ct_schedule_extended(self->scenario, added, count, &arena);
+    ct_status_t status =
+        arena.failed ? CT_FAIL_MEMORY(error) : reschedule(self, schedule, &arena, error);
+    ct_arena_release(&arena);
+    return status;
+}
+
+const ct_estimate_t *ct_node_message(ct_node_t *self)
+{
+    const ct_estimate_t *estimate = self->role->estimate;
+    return estimate ? ct_liar_tell(&self->liar, estimate) : NULL;
 }
 
 ct_receipt_t ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent)

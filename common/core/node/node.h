@@ -2,7 +2,7 @@
  * shell feeds it from ZeroMQ, and `cotrack simulate` from the other nodes. A tick is:
  *
  *     ct_node_advance(node, error);          unless it is the node's first
- *     publish(node->role->estimate);
+ *     publish(ct_node_message(node));
  *     ct_node_measure(node, late);
  *     the role's work, here or on another thread
  *     ct_node_act(node);
@@ -12,6 +12,7 @@
 #define CT_NODE_H
 
 #include "inbox.h"
+#include "liar.h"
 #include "port.h"
 #include "role.h"
 #include "score.h"
@@ -35,6 +36,8 @@ typedef struct {
         *triggers; /* Likewise, for ct_node_offer; NULL unless states are sent on change. */
     ct_subscription_t subscription;
     const ct_estimate_t **heard;
+    ct_liar_t liar;
+    ct_arena_t link_arena; /* Of the inboxes and the liar, which change with the faults. */
     ct_events_t events;
     int64_t rejected; /* Messages and connections that belong to no inbox. */
     int64_t restarts;
@@ -59,6 +62,18 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
                         int lookahead, bool waits, ct_node_t **out, ct_error_t *error);
 void ct_node_destroy(ct_node_t **self);
 
+/* From now on the node follows the scenario's faults and then `added`, in place of those that an
+ * earlier call added. They are link faults, partitions and liars; the array is copied, and what it
+ * points to is borrowed. Every message of a later tick than the node's gets the fate that it would
+ * have had if the scenario had listed them all. To end a fault, keep it in its place with an
+ * earlier `until` (or `stop`, if it repeats), since a fault's place decides its random numbers.
+ * Fails as ct_check_link_faults does, and then changes nothing. */
+ct_status_t ct_node_set_faults(ct_node_t *self, const ct_fault_t *added, int count,
+                               ct_error_t *error);
+
+/* What it tells its listeners at this tick: its role's estimate, unless it is a liar. NULL if the
+ * role has none. Valid until the node next changes. */
+const ct_estimate_t *ct_node_message(ct_node_t *self);
 /* As for ct_inbox_put. */
 ct_receipt_t ct_node_receive(ct_node_t *self, int link, const ct_estimate_t *message, int64_t sent);
 /* For a driver in lockstep, which has every state of the `link`th node heard. Under

@@ -79,6 +79,8 @@ typedef struct ct_setting {
     double initial; /* The default of a number, choice or switch. INFINITY is CT_FOREVER. */
     ct_absent_t absent;
     bool is_flag; /* Also `--KEY`, for a command that takes this table. */
+    /* Version 0.1.0 does not know the key, so it is not written while it has its default. */
+    bool is_new;
     ct_range_t range;
     const char *out_of_range;   /* If set, `range` holds for a vector's entries; this says why. */
     const char *const *choices; /* Ended by NULL. */
@@ -92,6 +94,7 @@ typedef struct ct_setting {
 /* Parts of a row. */
 #define CT_REQUIRED .absent = CT_ABSENT_IS_ERROR
 #define CT_OPTIONAL .absent = CT_ABSENT_IS_NONE
+#define CT_NEW .is_new = true
 #define CT_DEFAULT(value) .initial = (value)
 #define CT_DEFAULT_AUTO .initial = CT_AUTO, .range.or_auto = true
 #define CT_BETWEEN(least, most) .range.min = (least), .range.max = (most)

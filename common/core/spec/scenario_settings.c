@@ -233,11 +233,20 @@ const ct_setting_t ct_graph_settings[] = {
 
 /* A fault */
 
+static const ct_setting_t repeats[] = {
+    {"every", CT_AS_WHOLE, FAULT(every), CT_TICKS_FROM(1), CT_DEFAULT(INFINITY),
+     .help = "The window comes again with this period, in ticks."},
+    {"stop", CT_AS_WHOLE, FAULT(stop), CT_TICKS_FROM(0), CT_DEFAULT(INFINITY),
+     .help = "The tick at which a fault that repeats ends for good."},
+    {0},
+};
+
 static const ct_setting_t window[] = {
     {"from", CT_AS_WHOLE, FAULT(from), CT_TICKS_FROM(0),
-     .help = "The first tick of a link fault or partition."},
+     .help = "The first tick of a link fault, partition or lie."},
     {"until", CT_AS_WHOLE, FAULT(until), CT_TICKS_FROM(0), CT_DEFAULT(INFINITY),
      .help = "The first tick after it."},
+    {CT_GROUP(repeats)},
     {0},
 };
 
@@ -249,6 +258,9 @@ static const ct_setting_t link_fault[] = {
     {"delay", CT_AS_SECTION, .help = "Ticks: a number, or `[least, most]` for a uniform choice."},
     {"duplicate", CT_AS_NUMBER, FAULT(duplicate), CT_BETWEEN(0, 1),
      .help = "The fraction of messages repeated."},
+    {"replay", CT_AS_SECTION, .help = "A measured trace of delays and losses."},
+    {"stagger", CT_AS_SWITCH, FAULT(stagger), CT_NEW,
+     .help = "Each link starts the trace at a row of its own, which the seed decides."},
     {CT_GROUP(window)},
     {0},
 };
@@ -265,15 +277,33 @@ static const ct_setting_t crash[] = {
      .expected = "the tick of the crash", .help = "The tick at which it is killed."},
     {"restart", CT_AS_WHOLE, FAULT(until), CT_TICKS_FROM(0), CT_DEFAULT(INFINITY),
      .help = "The tick at which it is started again."},
+    {CT_GROUP(repeats)},
+    {0},
+};
+
+/* The bounds keep a lie finite, as every message must be. */
+static const ct_setting_t liar[] = {
+    {"liar", CT_AS_SECTION, .help = "The node that sends its listeners a false estimate."},
+    {"bias", CT_AS_VECTOR, FAULT(bias), EACH_LEADER_STATE,
+     CT_BETWEEN(-1e100, 1e100), .out_of_range = "a bias must be between -1e100 and 1e100",
+     .help = "Added to the leader's state in what it sends."},
+    {"noise", CT_AS_VECTOR, FAULT(noise), EACH_LEADER_STATE,
+     CT_BETWEEN(0, 1e100), .out_of_range = "a standard deviation must be between 0 and 1e100",
+     .help = "The standard deviation of the noise added to that state."},
+    {"frozen", CT_AS_SWITCH, FAULT(frozen),
+     .help = "It keeps sending the estimate that it had when the window began."},
+    {"fresh", CT_AS_SWITCH, FAULT(fresh), .help = "It claims the newest origin."},
+    {CT_GROUP(window)},
     {0},
 };
 
 const ct_setting_t *const ct_fault_settings[] = {
     [CT_FAULT_LINK] = link_fault, [CT_FAULT_PARTITION] = partition, [CT_FAULT_CRASH] = crash,
+    [CT_FAULT_LIAR] = liar,
 };
 
 const ct_setting_t ct_fault_keys[] = {
-    {CT_GROUP(link_fault)}, {CT_GROUP(partition)}, {CT_GROUP(crash)}, {0},
+    {CT_GROUP(link_fault)}, {CT_GROUP(partition)}, {CT_GROUP(crash)}, {CT_GROUP(liar)}, {0},
 };
 
 /* The top level */

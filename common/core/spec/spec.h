@@ -14,7 +14,7 @@ enum {
     CT_EVERY_NODE = -1, /* In place of an index. */
     CT_MAX_AGENTS = 10000,
     CT_MAX_NAME = 63,
-    CT_MAX_DELAY = 1000, /* Ticks, summed over the faults on one link. */
+    CT_MAX_DELAY = 1000, /* Ticks, summed over the faults that act on a link at once. */
     CT_KEY_LENGTH = 40,  /* A CURVE key, in Z85. */
 };
 
@@ -119,19 +119,27 @@ typedef struct {
     const ct_agent_spec_t *agent; /* NULL for the leader, and for an agent only outlined. */
 } ct_node_spec_t;
 
-typedef enum { CT_FAULT_LINK, CT_FAULT_PARTITION, CT_FAULT_CRASH } ct_fault_kind_t;
+typedef enum { CT_FAULT_LINK, CT_FAULT_PARTITION, CT_FAULT_CRASH, CT_FAULT_LIAR } ct_fault_kind_t;
 
 typedef struct {
     ct_fault_kind_t kind;
     int64_t from, until; /* Half-open. For a crash: `at` and `restart`. */
+    int64_t every;       /* That window comes again with this period; CT_FOREVER if it does not. */
+    int64_t stop;        /* A fault that repeats ends here, even within a window; or CT_FOREVER. */
 
     int sender, receiver; /* Link: either may be CT_EVERY_NODE. */
     double loss;          /* The long-run fraction lost. */
     double burst;         /* The mean length of a run of losses; 0: losses are independent. */
     double duplicate;
     int delay_min, delay_max;
+    ct_mat_t replay; /* A column of whole delays, with NaN for a loss; or no matrix. */
+    int replay_max;  /* Its longest delay. */
+    bool stagger;    /* Each link starts at a row of its own. */
 
-    const int *nodes; /* Partition: the group that is cut off. Crash: the one node. */
+    ct_mat_t bias, noise; /* Liar: columns with an entry per leader state, or no matrix. */
+    bool frozen, fresh;
+
+    const int *nodes; /* Partition: the group that is cut off. Crash, liar: the one node. */
     int node_count;
 } ct_fault_t;
 
@@ -162,6 +170,7 @@ typedef struct {
     int node_count;
     const ct_fault_t *faults;
     int fault_count;
+    const struct ct_schedule *schedule; /* Of those faults. */
 
     const char *const *warnings; /* Whole lines, for the program to print. */
     int warning_count;

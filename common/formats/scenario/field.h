@@ -16,6 +16,7 @@ typedef struct {
     const char *label;        /* The file, for messages. */
     const char *folder;       /* What relative paths start from: empty, or ending in a slash. */
     void *memos;              /* Matrices already worked out; see matrix_field.h. */
+    void *replays;            /* Likewise, the traces of `replay`. */
     int64_t numbers;          /* Held so far. */
     int sizes[CT_SIDE_COUNT]; /* Known so far; n and m are those of the agent being read. */
     bool measures;            /* That agent's n is the number of rows of its `plant.measure`. */

@@ -55,7 +55,8 @@ static void keep_memo(void *memo)
 void ct_reader_forget_matrices(ct_reader_t *reader)
 {
     tdestroy(reader->memos, keep_memo);
-    reader->memos = NULL;
+    tdestroy(reader->replays, keep_memo);
+    reader->memos = reader->replays = NULL;
 }
 
 static ct_status_t allocate(ct_field_t field, int rows, int cols, ct_mat_t *out)

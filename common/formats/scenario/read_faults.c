@@ -1,23 +1,33 @@
 /* Faults: of links, of a group's connection to the rest, and of nodes. */
 #include "sections.h"
 
-#include <stdlib.h>
+#include "faults.h"
+
 #include <string.h>
 
-enum { MAX_FAULTS = 100000 };
+enum { MAX_FAULTS = 200000 };
 
-/* The longest delays so far, by what their faults name. A link's total is the sum of four. */
-typedef struct {
-    int sent, received;
-    int *heard; /* One per edge of the node. */
-} delays_t;
-
-typedef struct {
-    ct_fault_t *faults;
-    int count;
-    int delay_everywhere;
-    delays_t *delays; /* One per node. */
-} fault_list_t;
+static ct_status_t check_repeats(ct_field_t field, const char *first, const char *last,
+                                 const ct_fault_t *fault)
+{
+    ct_field_t every = ct_field_at(&field, "every"), stop = ct_field_at(&field, "stop");
+    if (fault->every == CT_FOREVER)
+        return stop.value ? CT_REFUSE(stop, "needs `every`: a single window ends at `%s`", last)
+                          : CT_OK;
+    if (fault->until == CT_FOREVER)
+        return CT_REFUSE(every, "needs `%s`, which ends the first window", last);
+    /* A node must be up for a tick before it can crash again. */
+    int64_t length = fault->until - fault->from, least = length + (fault->kind == CT_FAULT_CRASH);
+    if (fault->every < least)
+        return CT_REFUSE(every,
+                         "must be at least %lld, since the window from `%s` to `%s` lasts %lld "
+                         "ticks. To end the repeats, give `stop`",
+                         (long long)least, first, last, (long long)length);
+    if (fault->stop <= fault->from)
+        return CT_REFUSE(stop, "must come after `%s`, which is tick %lld", first,
+                         (long long)fault->from);
+    return CT_OK;
+}
 
 /* Reads the numbers of a fault whose kind is set. `first` and `last` are the keys of its span. */
 static ct_status_t read_numbers(ct_field_t field, const char *first, const char *last,
@@ -27,7 +37,7 @@ static ct_status_t read_numbers(ct_field_t field, const char *first, const char 
     if (fault->until <= fault->from)
         return CT_REFUSE(ct_field_at(&field, last), "must come after `%s`, which is tick %lld",
                          first, (long long)fault->from);
-    return CT_OK;
+    return check_repeats(field, first, last, fault);
 }
 
 static ct_status_t read_delay(ct_field_t delay, ct_fault_t *fault)
@@ -47,13 +57,16 @@ static ct_status_t read_effects(ct_field_t field, ct_fault_t *fault)
     if (burst.value && !ct_field_has(&field, "loss"))
         return CT_REFUSE(burst, "needs `loss`, the fraction of messages that the bursts take");
     if (!ct_field_has(&field, "loss") && !ct_field_has(&field, "delay") &&
-        !ct_field_has(&field, "duplicate"))
-        return CT_REFUSE(field, "does nothing to the link: give loss, delay or duplicate");
+        !ct_field_has(&field, "duplicate") && !ct_field_has(&field, "replay"))
+        return CT_REFUSE(field, "does nothing to the link: give loss, delay, duplicate or replay");
     CT_TRY(read_numbers(field, "from", "until", fault));
     /* At least one message gets through between two bursts. */
     double shortest = fault->loss < 1 ? fmax(1, fault->loss / (1 - fault->loss)) : 1;
     if (fault->burst > 0 && fault->burst < shortest * (1 - 1e-12))
         return CT_REFUSE(burst, "at this loss, bursts average at least %.4g messages", shortest);
+    if (fault->stagger && !ct_field_has(&field, "replay"))
+        return CT_REFUSE(ct_field_at(&field, "stagger"), "needs `replay`, the trace to stagger");
+    CT_TRY(ct_read_replay(ct_field_at(&field, "replay"), fault));
     return read_delay(ct_field_at(&field, "delay"), fault);
 }
 
@@ -68,28 +81,17 @@ static ct_status_t read_end(ct_field_t link, const char *from, const char *to, i
     return strcmp(name, "all") == 0 ? CT_OK : ct_read_node_name(link, name, out);
 }
 
-/* Adds the fault, unless the graph has no such link. */
-static void add_link(fault_list_t *list, const ct_node_spec_t *nodes, ct_fault_t fault)
+static bool has_link(const ct_node_spec_t *nodes, int sender, int receiver)
 {
-    int *delay = NULL;
-    if (fault.sender == CT_EVERY_NODE && fault.receiver == CT_EVERY_NODE) {
-        delay = &list->delay_everywhere;
-    } else if (fault.receiver == CT_EVERY_NODE) {
-        delay = nodes[fault.sender].listener_count ? &list->delays[fault.sender].sent : NULL;
-    } else if (fault.sender == CT_EVERY_NODE) {
-        delay = nodes[fault.receiver].hears_count ? &list->delays[fault.receiver].received : NULL;
-    } else {
-        for (int k = 0; k < nodes[fault.receiver].hears_count; k++)
-            if (nodes[fault.receiver].hears[k].node == fault.sender)
-                delay = &list->delays[fault.receiver].heard[k];
-    }
-    if (delay) {
-        *delay += fault.delay_max;
-        list->faults[list->count++] = fault;
-    }
+    if (receiver == CT_EVERY_NODE)
+        return sender == CT_EVERY_NODE || nodes[sender].listener_count > 0;
+    for (int k = 0; k < nodes[receiver].hears_count; k++)
+        if (sender == CT_EVERY_NODE || nodes[receiver].hears[k].node == sender)
+            return true;
+    return false;
 }
 
-static ct_status_t read_link(ct_field_t field, fault_list_t *list)
+static ct_status_t read_link(ct_field_t field, ct_fault_t *faults, int *count)
 {
     CT_TRY(ct_check_keys(field, ct_fault_settings[CT_FAULT_LINK]));
     ct_fault_t fault = {.kind = CT_FAULT_LINK, .sender = CT_EVERY_NODE, .receiver = CT_EVERY_NODE};
@@ -105,13 +107,14 @@ static ct_status_t read_link(ct_field_t field, fault_list_t *list)
     }
     CT_TRY(read_effects(field, &fault));
 
-    int before = list->count, sender = fault.sender;
-    add_link(list, field.reader->nodes, fault);
-    fault.sender = fault.receiver;
+    int before = *count, sender = fault.sender, receiver = fault.receiver;
+    if (has_link(field.reader->nodes, sender, receiver))
+        faults[(*count)++] = fault;
+    fault.sender = receiver;
     fault.receiver = sender;
-    if (both_ways && fault.sender != fault.receiver)
-        add_link(list, field.reader->nodes, fault);
-    if (list->count == before)
+    if (both_ways && sender != receiver && has_link(field.reader->nodes, receiver, sender))
+        faults[(*count)++] = fault;
+    if (*count == before)
         return CT_REFUSE(link, "the graph has no link `%s`: `a -> b` means that b hears a", text);
     return CT_OK;
 }
@@ -155,84 +158,71 @@ static ct_status_t read_crash(ct_field_t field, ct_fault_t *fault)
     return read_numbers(field, "at", "restart", fault);
 }
 
-static ct_status_t read_fault(ct_field_t field, fault_list_t *list)
+static ct_status_t read_liar(ct_field_t field, ct_fault_t *fault)
+{
+    fault->kind = CT_FAULT_LIAR;
+    CT_TRY(ct_check_keys(field, ct_fault_settings[fault->kind]));
+    CT_TRY(read_nodes(ct_field_at(&field, "liar"), fault));
+    if (!ct_field_has(&field, "bias") && !ct_field_has(&field, "noise") &&
+        !ct_field_has(&field, "frozen") && !ct_field_has(&field, "fresh"))
+        return CT_REFUSE(field, "tells no lie: give bias, noise, frozen or fresh");
+    return read_numbers(field, "from", "until", fault);
+}
+
+ct_status_t ct_read_fault(ct_field_t field, ct_fault_t *faults, int *count)
 {
     bool link = ct_field_has(&field, "link"), crash = ct_field_has(&field, "crash");
-    if (link + crash + ct_field_has(&field, "partition") != 1) {
+    bool liar = ct_field_has(&field, "liar");
+    if (link + crash + liar + ct_field_has(&field, "partition") != 1) {
         CT_TRY(ct_check_keys(field, ct_fault_keys));
-        return CT_REFUSE(field, "a fault has exactly one of `link`, `partition` and `crash`");
+        return CT_REFUSE(field,
+                         "a fault has exactly one of `link`, `partition`, `liar` and `crash`");
     }
     if (link)
-        return read_link(field, list);
-    ct_fault_t *fault = &list->faults[list->count++];
-    return crash ? read_crash(field, fault) : read_partition(field, fault);
+        return read_link(field, faults, count);
+    ct_fault_t *fault = &faults[(*count)++];
+    *fault = (ct_fault_t){0};
+    return (crash ? read_crash : liar ? read_liar : read_partition)(field, fault);
 }
 
-static ct_status_t check_delays(ct_field_t field, const fault_list_t *list)
+static ct_status_t check_crashes(ct_field_t field, const ct_scenario_t *scenario, int node)
 {
-    const ct_node_spec_t *nodes = field.reader->nodes;
-    for (int i = 0; i < field.reader->scenario->node_count; i++) {
-        for (int k = 0; k < nodes[i].hears_count; k++) {
-            int sender = nodes[i].hears[k].node;
-            int total = list->delay_everywhere + list->delays[sender].sent +
-                        list->delays[i].received + list->delays[i].heard[k];
-            if (total > CT_MAX_DELAY)
-                return CT_REFUSE(field,
-                                 "the delays on %s -> %s add up to %d ticks, more than the limit "
-                                 "of %d",
-                                 nodes[sender].name, nodes[i].name, total, CT_MAX_DELAY);
-        }
+    const ct_scope_t *crashes = ct_schedule_scope(scenario->schedule, CT_FAULT_CRASH, node, 0);
+    for (int i = 1; crashes && i < crashes->count; i++) {
+        const ct_fault_t *earlier = crashes->by_start[i - 1], *later = crashes->by_start[i];
+        if (later->from <= ct_fault_end(earlier))
+            return CT_REFUSE(field, "`%s` crashes at tick %lld, while still %s from tick %lld",
+                             scenario->nodes[node].name, (long long)later->from,
+                             earlier->every == CT_FOREVER ? "down" : "repeating its crash",
+                             (long long)earlier->from);
     }
     return CT_OK;
 }
 
-static int compare_crashes(const void *a, const void *b)
+ct_status_t ct_read_faults(ct_field_t list)
 {
-    const ct_fault_t *left = a, *right = b;
-    if (left->nodes[0] != right->nodes[0])
-        return left->nodes[0] - right->nodes[0];
-    return (left->from > right->from) - (left->from < right->from);
-}
-
-static ct_status_t check_crashes(ct_field_t field, const fault_list_t *list)
-{
-    ct_fault_t *crashes = CT_ARENA_NEW(&field.reader->scratch, ct_fault_t, list->count);
-    if (!crashes)
-        return CT_FAIL_MEMORY(field.reader->error);
-    int count = 0;
-    for (int i = 0; i < list->count; i++)
-        if (list->faults[i].kind == CT_FAULT_CRASH)
-            crashes[count++] = list->faults[i];
-    qsort(crashes, count, sizeof *crashes, compare_crashes);
-    for (int i = 1; i < count; i++) {
-        int node = crashes[i].nodes[0];
-        if (node == crashes[i - 1].nodes[0] && crashes[i].from <= crashes[i - 1].until)
-            return CT_REFUSE(field, "`%s` crashes at tick %lld, while still down from tick %lld",
-                             field.reader->nodes[node].name, (long long)crashes[i].from,
-                             (long long)crashes[i - 1].from);
-    }
-    return CT_OK;
-}
-
-ct_status_t ct_read_faults(ct_field_t faults)
-{
-    ct_reader_t *reader = faults.reader;
+    ct_reader_t *reader = list.reader;
     ct_scenario_t *scenario = reader->scenario;
     int count = 0;
-    CT_TRY(ct_field_list(faults, "a list such as [{link: all, loss: 0.3}]", MAX_FAULTS, &count));
-    fault_list_t list = {
-        .faults = CT_ARENA_NEW(&scenario->arena, ct_fault_t, 2 * count), /* `<->` makes two. */
-        .delays = CT_ARENA_NEW(&reader->scratch, delays_t, scenario->node_count),
-    };
-    for (int i = 0; list.delays && i < scenario->node_count; i++)
-        list.delays[i].heard = CT_ARENA_NEW(&reader->scratch, int, reader->nodes[i].hears_count);
-    if (!list.faults || !list.delays || reader->scratch.failed)
+    CT_TRY(ct_field_list(list, "a list such as [{link: all, loss: 0.3}]", MAX_FAULTS, &count));
+    ct_fault_t *faults = CT_ARENA_NEW(&scenario->arena, ct_fault_t, 2 * count); /* For `<->`. */
+    if (!faults)
+        return CT_FAIL_MEMORY(reader->error);
+    scenario->faults = faults;
+    for (int i = 0; i < count; i++)
+        CT_TRY(ct_read_fault(ct_field_item(&list, i), faults, &scenario->fault_count));
+    /* The scenario is written with a fault for each direction, and must read back. */
+    if (scenario->fault_count > MAX_FAULTS)
+        return CT_REFUSE(list, "more than the limit of %d faults, where `a <-> b` counts as two",
+                         MAX_FAULTS);
+    scenario->schedule = ct_schedule_new(faults, scenario->fault_count, &scenario->arena);
+    if (scenario->arena.failed)
         return CT_FAIL_MEMORY(reader->error);
 
-    for (int i = 0; i < count; i++)
-        CT_TRY(read_fault(ct_field_item(&faults, i), &list));
-    scenario->faults = list.faults;
-    scenario->fault_count = list.count;
-    CT_TRY(check_delays(faults, &list));
-    return check_crashes(faults, &list);
+    ct_error_t cause;
+    if (ct_check_link_faults(scenario, scenario->schedule, &cause) != CT_OK)
+        return CT_REFUSE(list, "%s", cause.text);
+    for (int i = 0; i < scenario->node_count; i++)
+        CT_TRY(check_crashes(list, scenario, i));
+    return CT_OK;
 }

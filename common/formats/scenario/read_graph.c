@@ -31,14 +31,24 @@ static int compare_names(const void *a, const void *b)
                       (*(const ct_node_spec_t *const *)b)->name);
 }
 
+ct_status_t ct_sort_names(ct_reader_t *reader)
+{
+    int count = reader->scenario->node_count;
+    reader->by_name = CT_ARENA_NEW(&reader->scratch, const ct_node_spec_t *, count);
+    if (!reader->by_name)
+        return CT_FAIL_MEMORY(reader->error);
+    for (int i = 0; i < count; i++)
+        reader->by_name[i] = &reader->nodes[i];
+    qsort(reader->by_name, count, sizeof(ct_node_spec_t *), compare_names);
+    return CT_OK;
+}
+
 /* Names become file and host names, which often ignore letter case. */
 static ct_status_t index_names(ct_field_t agents)
 {
     ct_reader_t *reader = agents.reader;
     int count = reader->scenario->node_count;
-    for (int i = 0; i < count; i++)
-        reader->by_name[i] = &reader->nodes[i];
-    qsort(reader->by_name, count, sizeof(ct_node_spec_t *), compare_names);
+    CT_TRY(ct_sort_names(reader));
     for (int i = 1; i < count; i++) {
         const ct_node_spec_t *a = reader->by_name[i - 1], *b = reader->by_name[i];
         if (strcasecmp(a->name, b->name) != 0)
@@ -64,9 +74,8 @@ ct_status_t ct_read_names(ct_field_t agents)
         return CT_REFUSE(agents, "%d agents are more than the limit of 10,000", count);
     scenario->node_count = count + 1;
     scenario->nodes = reader->nodes = CT_ARENA_NEW(&scenario->arena, ct_node_spec_t, count + 1);
-    reader->by_name = CT_ARENA_NEW(&reader->scratch, const ct_node_spec_t *, count + 1);
     reader->last_listener = CT_ARENA_NEW(&reader->scratch, int, count + 1);
-    if (!reader->nodes || !reader->by_name || !reader->last_listener)
+    if (!reader->nodes || !reader->last_listener)
         return CT_FAIL_MEMORY(reader->error);
 
     reader->nodes[CT_LEADER].name = "leader";

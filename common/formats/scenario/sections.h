@@ -27,6 +27,8 @@ ct_status_t ct_read_directory(ct_field_t field, ct_plant_spec_t *plant);
 ct_status_t ct_expand_graph(ct_field_t field, ct_field_t defaults, ct_field_t *agents);
 /* Makes a node of the leader and of each agent, with only its name. */
 ct_status_t ct_read_names(ct_field_t agents);
+/* Prepares ct_read_node_name, for nodes that have their names. ct_read_names does so itself. */
+ct_status_t ct_sort_names(ct_reader_t *reader);
 /* The index of the node that `name` spells; `field` is where it was written. */
 ct_status_t ct_read_node_name(ct_field_t field, const char *name, int *out);
 ct_status_t ct_read_hears(ct_field_t hears, int node);
@@ -43,5 +45,8 @@ ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t *
 ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *out);
 
 ct_status_t ct_read_faults(ct_field_t faults);
+/* Adds one fault to `faults`, or two for `a <-> b`. */
+ct_status_t ct_read_fault(ct_field_t field, ct_fault_t *faults, int *count);
+ct_status_t ct_read_replay(ct_field_t field, ct_fault_t *fault);
 
 #endif

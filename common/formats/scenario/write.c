@@ -6,6 +6,7 @@
 #include "write_setting.h"
 
 #include <errno.h>
+#include <search.h>
 #include <string.h>
 
 /* As a block of text, since a YAML list may not be as long as a recording. */
@@ -90,12 +91,44 @@ static const char *name_of(const ct_scenario_t *scenario, int node)
     return node == CT_EVERY_NODE ? "all" : scenario->nodes[node].name;
 }
 
-static void write_fault(ct_writer_t *self, const ct_scenario_t *scenario, const ct_fault_t *fault)
+static int compare_replays(const void *a, const void *b)
+{
+    const ct_fault_t *left = a, *right = b;
+    uintptr_t first = (uintptr_t)left->replay.data, second = (uintptr_t)right->replay.data;
+    return (first > second) - (first < second);
+}
+
+/* `written` is a search tree of the faults that have spelled out a trace. Others refer to those. */
+static void write_replay(ct_writer_t *self, const ct_scenario_t *scenario, const ct_fault_t *fault,
+                         void **written)
+{
+    enum { ROWS_A_LINE = 30 };
+    const ct_fault_t *const *first = tsearch(fault, written, compare_replays);
+    ct_write_key(self, "replay");
+    if (first && *first != fault) {
+        fprintf(self->file, "*r%td\n", *first - scenario->faults);
+        return;
+    }
+    fprintf(self->file, "&r%td \"", fault - scenario->faults);
+    for (int i = 0; i < fault->replay.rows; i++) {
+        if (i > 0 && i % ROWS_A_LINE == 0)
+            fprintf(self->file, "\n%*s", self->indent + 1, "");
+        fputs(i ? " " : "", self->file);
+        if (isnan(fault->replay.data[i]))
+            fputs("lost", self->file);
+        else
+            fprintf(self->file, "%d", (int)fault->replay.data[i]);
+    }
+    fputs("\"\n", self->file);
+}
+
+static void write_fault(ct_writer_t *self, const ct_scenario_t *scenario, const ct_fault_t *fault,
+                        void **replays)
 {
     const ct_setting_t *table = ct_fault_settings[fault->kind];
     ct_write_item(self);
     ct_write_key(self, table[0].key);
-    if (fault->kind == CT_FAULT_CRASH) {
+    if (fault->kind == CT_FAULT_CRASH || fault->kind == CT_FAULT_LIAR) {
         ct_emit_text(self->file, name_of(scenario, fault->nodes[0]));
     } else if (fault->kind == CT_FAULT_PARTITION) {
         for (int i = 0; i < fault->node_count; i++) {
@@ -110,8 +143,21 @@ static void write_fault(ct_writer_t *self, const ct_scenario_t *scenario, const 
         fprintf(self->file, "[%d, %d]", fault->delay_min, fault->delay_max);
     }
     fputc('\n', self->file);
+    if (fault->replay.data)
+        write_replay(self, scenario, fault, replays);
     ct_write_settings(self, table, fault);
     ct_write_close(self);
+}
+
+static void write_faults(ct_writer_t *self, const ct_scenario_t *scenario)
+{
+    void *replays = NULL;
+    if (scenario->fault_count)
+        ct_write_open(self, "faults");
+    for (int i = 0; i < scenario->fault_count; i++)
+        write_fault(self, scenario, &scenario->faults[i], &replays);
+    while (replays)
+        tdelete(*(const ct_fault_t **)replays, &replays, compare_replays);
 }
 
 ct_status_t ct_scenario_write(const ct_scenario_t *self, int reader, FILE *file, ct_error_t *error)
@@ -125,10 +171,7 @@ ct_status_t ct_scenario_write(const ct_scenario_t *self, int reader, FILE *file,
     for (int i = 1; i < self->node_count; i++)
         write_agent(&writer, self, i, everything || reader == i);
     ct_write_close(&writer);
-    if (self->fault_count)
-        ct_write_open(&writer, "faults");
-    for (int i = 0; i < self->fault_count; i++)
-        write_fault(&writer, self, &self->faults[i]);
+    write_faults(&writer, self);
     if (fflush(file) != 0 || ferror(file))
         return CT_FAIL(error, CT_ERR_IO, "cannot write the scenario: %s", strerror(errno));
     return CT_OK;

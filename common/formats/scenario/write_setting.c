@@ -97,9 +97,30 @@ static int count_changes(const ct_setting_t *row, const void *base)
     return *(const int *)((const char *)base + row->count_offset);
 }
 
+static bool is_default(const ct_setting_t *row, const void *value)
+{
+    switch (row->type) {
+    case CT_AS_NUMBER:
+        return *(const double *)value == row->initial;
+    case CT_AS_WHOLE:
+        return (double)*(const int64_t *)value == row->initial;
+    case CT_AS_CHOICE:
+        return *(const int *)value == row->initial;
+    case CT_AS_SWITCH:
+        return *(const bool *)value == (row->initial != 0);
+    case CT_AS_MATRIX:
+    case CT_AS_VECTOR:
+        return !((const ct_mat_t *)value)->data && row->absent == CT_ABSENT_IS_ZERO;
+    default:
+        return false;
+    }
+}
+
 static bool has_value(const ct_setting_t *row, const void *base)
 {
     const void *value = ct_setting_in(row, base);
+    if (row->is_new && is_default(row, value))
+        return false;
     switch (row->type) {
     case CT_AS_WHOLE:
         return *(const int64_t *)value != CT_FOREVER;

@@ -42,7 +42,7 @@ static ct_status_t tick(ct_shell_t *self, ct_error_t *error)
         CT_TRY(ct_shell_await(self, CT_GOAL_TICK, error));
         CT_TRY(ct_node_advance(node, error));
     }
-    ct_session_publish(self->session, node->role->estimate);
+    ct_session_publish(self->session, ct_node_message(node));
     ct_node_measure(node, false);
     CT_TRY(ct_shell_service(self, NULL, error));
     CT_TRY(work(self, error));

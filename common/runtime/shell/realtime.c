@@ -66,7 +66,7 @@ static ct_status_t tick(loop_t *self, int64_t tick, ct_error_t *error)
         CT_TRY(ct_node_advance(node, error));
     /* After a long stall, only the last few of the states are of any use. */
     if (node->role->estimate && late_ns < CT_WINDOW * shell->scenario->period_ns)
-        ct_session_publish(shell->session, node->role->estimate);
+        ct_session_publish(shell->session, ct_node_message(node));
     ct_node_measure(node, missed);
     ct_background_work(self->background);
     ct_node_act(node);

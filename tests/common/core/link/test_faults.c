@@ -14,7 +14,8 @@ static const ct_scenario_t *with_faults(const char *faults)
 
 static ct_link_faults_t link_of(const char *faults, int sender, int receiver)
 {
-    return ct_link_faults(with_faults(faults), sender, receiver, scratch_arena());
+    const ct_scenario_t *scenario = with_faults(faults);
+    return ct_link_faults(scenario, scenario->schedule, sender, receiver, scratch_arena());
 }
 
 Test(faults, lose_duplicate_and_delay_at_the_stated_rates)
@@ -106,7 +107,7 @@ Test(inbox, hands_over_the_newest_message_that_is_due)
 {
     const ct_scenario_t *scenario = with_faults("{link: all, loss: 0.2, delay: [0, 9]}");
     ct_inbox_t inbox = ct_inbox_new(scenario, 0, A, 4, scratch_arena());
-    ct_link_faults_t truth = ct_link_faults(scenario, 0, A, scratch_arena());
+    ct_link_faults_t truth = ct_link_faults(scenario, scenario->schedule, 0, A, scratch_arena());
     int64_t in_hand = -1, next = 0;
     for (int64_t now = 0; now < 2000; now++) {
         for (; next <= now + now % 5; next++) /* Sometimes early. */

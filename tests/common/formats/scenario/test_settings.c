@@ -19,6 +19,9 @@
 #define SCHEME A1 "learning.step=scheme1"
 #define GRAPH(keys) "agents=null", "graph={" keys "}"
 #define LOSS "faults=[{link: all, loss: 0.2}]"
+#define JAMMING "faults=[{link: all, loss: 1, until: 5, every: 10}]"
+#define REPLAY "faults=[{link: all, replay: [0, 3, lost, 1, lost, lost, 2]}]"
+#define LIAR "faults=[{liar: a1, bias: 1, from: 2}]"
 #define CRASH "faults=[{crash: a1, at: 5}]", "network.mode=realtime"
 
 typedef struct {
@@ -142,6 +145,15 @@ static const example_t examples[] = {
     {"faults.0.duplicate", "0.5", .around = {LOSS}},
     {"faults.0.from", "4", .around = {LOSS}},
     {"faults.0.until", "4", .around = {LOSS}},
+    {"faults.0.every", "7", .around = {JAMMING}},
+    {"faults.0.stop", "12", .around = {JAMMING}},
+    {"faults.0.replay", "[lost, 2]", .around = {REPLAY}},
+    {"faults.0.stagger", "true", .around = {REPLAY}},
+    {"faults.0.liar", "leader", .around = {LIAR}},
+    {"faults.0.bias", "[1, 2]", .around = {LIAR}},
+    {"faults.0.noise", "0.5", .around = {LIAR}},
+    {"faults.0.frozen", "true", .around = {LIAR}},
+    {"faults.0.fresh", "true", .around = {LIAR}, .read_only = true},
     {"faults.0.partition", "[a1]", .around = {"faults=[{partition: a2, until: 9}]"}},
     {"faults.0.crash", "a2", .around = {CRASH}, .read_only = true},
     {"faults.0.at", "6", .around = {CRASH}, .read_only = true},
