@@ -1,12 +1,20 @@
 #include "spline.h"
 
+#include "duration.h"
+
 #include <math.h>
 
 enum {
     ORDER = CT_TRAJECTORY_ORDER,
     /* How far followers commonly run v ahead: a tick for each hop and each lost message, and a few
-     * for the feedforward. A quintic that is shorter than this is useless so far ahead. */
+     * for the feedforward. */
     HORIZON = 12,
+    /* Points closer than this are dense. Past its end, a quintic's error grows with the third to
+     * fifth powers of the ticks gone over its length, so a short one is useless at the horizon. */
+    DENSE = 2 * HORIZON,
+    /* Rounding builds up in v+ = Ev, to 1e-10 of the move in a million ticks. So a long quintic's
+     * state is set afresh this often. */
+    REFRESH = 4096,
     DIVERTED_POINTS = 3,
 };
 
@@ -166,11 +174,17 @@ int64_t ct_spline_state(const ct_spline_t *self, int64_t tick, double *v)
     double t = (double)tick;
     int segment = segment_at(self, t);
     evaluate(self, segment, t, v);
-    if (length_of(self, segment) < HORIZON) {
+    if (length_of(self, segment) < DENSE) {
         fit_ahead(self, segment, t, v);
         return tick + 1;
     }
-    return segment + 1 < self->count ? (int64_t)ceil(self->times[segment + 1]) : CT_FOREVER;
+    if (segment == self->count - 1)
+        return CT_FOREVER;
+    int64_t end = (int64_t)ceil(self->times[segment + 1]);
+    if (segment < 0)
+        return end;
+    int64_t elapsed = tick - (int64_t)ceil(self->times[segment]);
+    return ct_min(end, tick + REFRESH - elapsed % REFRESH);
 }
 
 /* Diverting */

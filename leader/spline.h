@@ -28,8 +28,9 @@ ct_spline_t ct_spline_through(ct_mat_t points, ct_arena_t *arena);
  * later. What it was before `tick` is forgotten. */
 void ct_spline_divert(ct_spline_t *self, int64_t tick, const double *target, int64_t within);
 
-/* Writes the state at `tick`, and returns the next tick at which v+ = Ev does not give it, or
- * CT_FOREVER. The time taken grows with the logarithm of the number of points. */
+/* Writes the state at `tick`, and returns the next tick at which to ask again, or
+ * CT_FOREVER. Until then v+ = Ev. The time taken grows with the logarithm of the number of points.
+ */
 int64_t ct_spline_state(const ct_spline_t *self, int64_t tick, double *v);
 
 #endif

@@ -61,6 +61,25 @@ class Jump(FleetTest):
             # It goes by the ticks that the agent shares with the leader, if there are any.
             self.assertLess(min(abs(entry["final_error"] - e) for e in errors), tick * 1e-15)
 
+    def test_a_leader_restarts_far_along_its_trajectory(self):
+        end = AGE_S * 800  # At 5 ms a tick, it restarts a quarter of the way along.
+        self.plan()["network"]["period_ms"] = 5
+        self.scenario["leader"] = {"trajectory": [[0, 0], [end, 1]],
+                                   "address": self.scenario["leader"]["address"]}
+        self.start_all()
+        self.kill("leader")
+        self.kill("a1")
+        self.age_saved_run()
+        self.start("leader")
+        self.start("a1")
+        self.wait_until("a1 to join the path", lambda: all(
+            abs(each.x[0] - 53 / 512) < 1e-4 for each in self.wait_for_inputs("a1", 20)))
+        self.processes["leader"].terminate()
+        self.processes["leader"].wait()
+        tick, yd = self.leaders_rows()[-1]
+        s = tick / end
+        self.assertAlmostEqual(yd, 10 * s**3 - 15 * s**4 + 6 * s**5, delta=1e-12)
+
     def test_a_leader_that_was_down_for_a_moment_fills_in_its_trace(self):
         self.plan()
         self.start_all()

@@ -344,7 +344,12 @@ ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out
     ct_written_matrix_t written = {0};
     CT_TRY(parse(field, CT_TABLE_SERIES, &written));
     *out = written.M;
-    return CT_OK;
+    if (written.gaps == 0)
+        return CT_OK;
+    ct_error_t warning;
+    ct_error_set(&warning, "left out %d row%s with a missing value, starting at line %d",
+                 written.gaps, plural(written.gaps), written.first_gap_line);
+    return ct_field_warn(field, warning.text);
 }
 
 ct_status_t ct_field_discretize(ct_field_t period, ct_mat_t *A, ct_mat_t *B)

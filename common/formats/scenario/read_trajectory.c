@@ -9,6 +9,7 @@ enum { MAX_OUTPUTS = CT_MAX_LEADER_STATES / CT_TRAJECTORY_ORDER };
 
 /* With these, no derivative of the path can overflow. */
 static const double LEAST_STEP = 1e-6, MAX_POSITION = 1e100;
+static const double LIKE_A_DATE = 1e9; /* In seconds since 1970. */
 
 static ct_status_t check_columns(ct_field_t field, ct_mat_t points)
 {
@@ -48,10 +49,10 @@ static ct_status_t check_times(ct_field_t field, const double *t, int count)
                              t[i] > t[i - 1] ? " by 1e-6 or more" : "", i + 1, t[i], t[i - 1]);
     }
     ct_error_t warning;
-    int64_t ticks = field.reader->scenario->ticks;
-    if (count > 1 && t[0] >= (double)ticks)
-        ct_error_set(&warning, "starts at tick %.15g, but the run has %lld ticks", t[0],
-                     (long long)ticks);
+    double end = fmin((double)field.reader->scenario->ticks, LIKE_A_DATE);
+    if (count > 1 && t[0] >= end)
+        ct_error_set(&warning, "holds still until tick %.15g, counted from the start of the run",
+                     t[0]);
     else if (count - 1 > 2 * (t[count - 1] - t[0]))
         ct_error_set(&warning, "has %d points in %.6g ticks. If its times are seconds, give ticks",
                      count, t[count - 1] - t[0]);

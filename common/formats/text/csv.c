@@ -249,3 +249,13 @@ char ct_cell_decimal_mark(ct_cell_t cell)
         return ',';
     return memchr(cell.text, '.', cell.length) ? '.' : '\0';
 }
+
+bool ct_cell_is_missing(ct_cell_t cell)
+{
+    static const char *const words[] = {"",     "nan",  "-nan", "na", "n/a",
+                                        "#n/a", "null", "none", "-"};
+    for (int i = 0; i < CT_COUNT(words); i++)
+        if (ct_cell_is(cell, words[i]))
+            return true;
+    return false;
+}

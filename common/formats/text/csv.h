@@ -47,6 +47,8 @@ ct_cell_t ct_cell_trim(ct_cell_t cell, const char *unwanted);
 void ct_cell_unquote(char *out, ct_cell_t cell);
 /* In any letter case. */
 bool ct_cell_is(ct_cell_t cell, const char *word);
+/* Empty, or a word for no value, such as NaN. */
+bool ct_cell_is_missing(ct_cell_t cell);
 /* ',' if it has one, else '.' if it has one, else 0. */
 char ct_cell_decimal_mark(ct_cell_t cell);
 

@@ -10,13 +10,16 @@ enum {
     CT_MAX_SERIES_NUMBERS = 2000000, /* Written out in full, they still fit in a scenario. */
 };
 
-/* A series is a table with a row for each time. Only its size in all is limited. */
+/* A series is a table with a row for each time. Only its size in all is limited. As CSV it is read
+ * like a log: a row that lacks a value is left out, its header may be repeated, and the column that
+ * the header calls the time is moved to the front. */
 typedef enum { CT_TABLE_MATRIX, CT_TABLE_SERIES } ct_table_kind_t;
 
 typedef struct {
     ct_mat_t M;
     bool flat; /* A plain run of numbers, which the writer may mean as a row or as a column. */
     bool lost_column; /* One column of a table whose every row has an empty cell after it. */
+    int gaps, first_gap_line; /* The rows of a series that were left out. */
 } ct_written_matrix_t;
 
 /* Why such a column is not taken as a diagonal. */

@@ -74,13 +74,3 @@ bool ct_cell_is_number(ct_cell_t cell)
     double value;
     return ct_number_parse(cell.text, cell.length, ct_cell_decimal_mark(cell), &value);
 }
-
-bool ct_cell_is_missing(ct_cell_t cell)
-{
-    static const char *const words[] = {"",     "nan",  "-nan", "na", "n/a",
-                                        "#n/a", "null", "none", "-"};
-    for (int i = 0; i < CT_COUNT(words); i++)
-        if (ct_cell_is(cell, words[i]))
-            return true;
-    return false;
-}

@@ -35,7 +35,5 @@ ct_status_t ct_log_lines_put_back(ct_log_lines_t *self, const char *line, int64_
 bool ct_line_is_blank(const char *line);
 bool ct_line_is_comment(const char *line);
 bool ct_cell_is_number(ct_cell_t cell);
-/* Empty, or one of the ways in which programs write that there is no value. */
-bool ct_cell_is_missing(ct_cell_t cell);
 
 #endif
