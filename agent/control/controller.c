@@ -52,8 +52,7 @@ ct_status_t ct_controller_new(const ct_task_t *task, const ct_learning_options_t
         return CT_FAIL_MEMORY(error);
     *self = (ct_controller_t){.tick = -1,
                               .start = options->start,
-                              .needs_leader = options->start == CT_AUTO &&
-                                              options->evaluation == CT_EVALUATION_REGRESSION,
+                              .needs_leader = ct_learning_awaits_observer(options),
                               .relearns = options->relearn,
                               .progress = {.learned_at = -1, .violated = -1},
                               .following_since = -1,

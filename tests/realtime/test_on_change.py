@@ -81,6 +81,18 @@ class OnChange(FleetTest):
                             and self.error(name, "zeta1", "v1") <= EXACT)
         self.assertGreater(self.state("c1")["links"][0]["dropped"], 0)
 
+    def test_says_little_behind_waypoints(self):
+        self.plan_fleet("on_change")
+        address = self.scenario["leader"]["address"]
+        self.scenario["leader"] = {"trajectory": [[0, 0], [200, 2], [400, -1], [600, 3]],
+                                   "address": address}
+        self.start_nodes()
+        self.wait_for_tick(1000)
+        for name in HEARS:
+            self.wait_until(f"{name} to arrive", lambda: self.error(name, "y1", "yd1") <= EXACT)
+        ticks, states, _ = self.traffic()
+        self.assertLess(states, ticks / 5)
+
     def test_a_node_is_healthy_between_heartbeats(self):
         self.plan_fleet("on_change", period_ms=20, stale_after=10**8)
         self.start_nodes()

@@ -4,7 +4,13 @@
 
 #include "estimate.h"
 
+/* The bytes that every state of one sender has: around the State, and in it. */
+typedef struct {
+    int64_t header, matrices;
+} ct_state_layout_t;
+
+ct_state_layout_t ct_state_layout(const char *sender, int q, int p);
 /* The length in bytes of the Envelope (proto/link.proto) that holds this State. */
-int64_t ct_state_size(const char *sender, const ct_estimate_t *estimate, int64_t sequence);
+int64_t ct_state_size(ct_state_layout_t layout, const ct_estimate_t *estimate, int64_t sequence);
 
 #endif

@@ -7,6 +7,8 @@
 /* A relative difference this small is rounding, which consensus never stops making. It is a tenth
  * of what the observer takes for converged, so that a heartbeat does not unsettle it. */
 #define ROUNDING 1e-13
+/* The observer counts as settled only on news, so a learner that waits for that needs it sooner. */
+enum { MAX_HEARTBEAT_TO_SETTLE = 25 };
 
 ct_subscription_t ct_subscription(const ct_scenario_t *scenario, int node)
 {
@@ -14,7 +16,10 @@ ct_subscription_t ct_subscription(const ct_scenario_t *scenario, int node)
     if (scenario->send != CT_SEND_ON_CHANGE || !agent)
         return (ct_subscription_t){0};
     /* The other half is for a heartbeat that is late, or lost and sent again. */
-    return (ct_subscription_t){.heartbeat = ct_max(agent->observer.stale_after / 2, 1),
+    int64_t heartbeat = ct_max(agent->observer.stale_after / 2, 1);
+    if (ct_learning_awaits_observer(&agent->learning))
+        heartbeat = ct_min(heartbeat, MAX_HEARTBEAT_TO_SETTLE);
+    return (ct_subscription_t){.heartbeat = heartbeat,
                                .holds = agent->observer.old_messages == CT_OLD_HOLD};
 }
 

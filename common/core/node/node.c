@@ -2,11 +2,27 @@
 
 #include "json_values.h"
 #include "node_report.h"
-#include "state_size.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* What ct_node_offer and ct_node_hand_over need, to do a sender's part. */
+static void model_senders(ct_node_t *self, int index)
+{
+    const ct_scenario_t *scenario = self->scenario;
+    int count = self->spec->hears_count;
+    self->subscription = ct_subscription(scenario, index);
+    self->layouts = CT_ARENA_NEW(&self->arena, ct_state_layout_t, count);
+    if (self->subscription.heartbeat)
+        self->triggers = CT_ARENA_NEW(&self->arena, ct_trigger_t, count);
+    for (int i = 0; i < count && !self->arena.failed; i++) {
+        const char *sender = scenario->nodes[self->spec->hears[i].node].name;
+        self->layouts[i] = ct_state_layout(sender, scenario->q, scenario->p);
+        if (self->triggers)
+            self->triggers[i] = ct_trigger_new(scenario, &self->arena);
+    }
+}
 
 ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenario, int index,
                         int lookahead, bool waits, ct_node_t **out, ct_error_t *error)
@@ -32,11 +48,7 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
             ct_inbox_new(scenario, spec->hears[i].node, index, lookahead, &self->link_arena);
     self->liar = ct_liar_new(scenario, scenario->schedule, index, NULL, &self->link_arena);
     self->arena.failed |= self->link_arena.failed;
-    self->subscription = ct_subscription(scenario, index);
-    if (self->subscription.heartbeat)
-        self->triggers = CT_ARENA_NEW(&self->arena, ct_trigger_t, spec->hears_count);
-    for (int i = 0; i < spec->hears_count && self->triggers; i++)
-        self->triggers[i] = ct_trigger_new(scenario, &self->arena);
+    model_senders(self, index);
     ct_status_t status = self->arena.failed ? CT_FAIL_MEMORY(error)
                                             : kind->create(scenario, index, waits, &self->events,
                                                            &self->role, error);
@@ -120,11 +132,10 @@ ct_receipt_t ct_node_offer(ct_node_t *self, int link, const ct_estimate_t *state
 void ct_node_hand_over(ct_node_t *self, int link, const ct_estimate_t *state)
 {
     ct_link_figures_t *figures = &self->inboxes[link].figures;
-    const char *sender = self->scenario->nodes[self->spec->hears[link].node].name;
     int64_t sent = figures->sent;
     ct_node_offer(self, link, state);
     if (figures->sent > sent)
-        figures->bytes += ct_state_size(sender, state, figures->sent);
+        figures->bytes += ct_state_size(self->layouts[link], state, figures->sent);
 }
 
 static void take_messages(ct_node_t *self)

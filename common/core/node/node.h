@@ -16,6 +16,7 @@
 #include "port.h"
 #include "role.h"
 #include "score.h"
+#include "state_size.h"
 
 enum { CT_LAST_OUTPUTS = 10 };
 /* A node runs through this many missed ticks at most, which fills in its trace, and jumps over
@@ -31,9 +32,9 @@ typedef struct {
     int64_t tick;
     bool acted; /* At `tick`. */
 
-    ct_inbox_t *inboxes; /* As spec->hears is ordered. */
-    ct_trigger_t
-        *triggers; /* Likewise, for ct_node_offer; NULL unless states are sent on change. */
+    ct_inbox_t *inboxes;        /* As spec->hears is ordered. */
+    ct_state_layout_t *layouts; /* Likewise. */
+    ct_trigger_t *triggers;     /* Likewise; or NULL, unless states are sent on change. */
     ct_subscription_t subscription;
     const ct_estimate_t **heard;
     ct_liar_t liar;

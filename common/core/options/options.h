@@ -57,6 +57,13 @@ typedef struct {
     int64_t disturbance_memory; /* Of the disturbance observer, in ticks; or auto; or off. */
 } ct_learning_options_t;
 
+/* The regressions use zeta as data, so unless told when to start, they wait until it has settled.
+ */
+static inline bool ct_learning_awaits_observer(const ct_learning_options_t *options)
+{
+    return options->start == CT_AUTO && options->evaluation == CT_EVALUATION_REGRESSION;
+}
+
 /* Columns, either of which may be left out. An entry without that bound is infinite. */
 typedef struct {
     ct_mat_t min, max;

@@ -57,7 +57,8 @@ Test(wire, encodes_a_state_in_the_bytes_that_a_simulation_counts)
             state->sequence = ticks[i] + 1;
             size_t size;
             cr_assert(ct_wire_encode(wire, &message, &size));
-            cr_assert_eq(ct_state_size("a1", &state->estimate, state->sequence), (int64_t)size);
+            ct_state_layout_t layout = ct_state_layout("a1", q, 1);
+            cr_assert_eq(ct_state_size(layout, &state->estimate, state->sequence), (int64_t)size);
         }
     }
 }

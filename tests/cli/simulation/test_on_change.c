@@ -1,0 +1,46 @@
+#include "world.h"
+
+#define LINE                                                                                       \
+    "ticks: 1000\nnetwork: {send: on_change}\n" WORLD_HEAD                                         \
+    "agents: {a: {hears: [leader]}, b: {hears: [a]}, c: {hears: [a, b]}}\n"
+
+static int64_t states_sent_to(const world_t *world, int node)
+{
+    return world_node(world, node)->inboxes[0].figures.sent;
+}
+
+Test(on_change, loses_no_neighbour_and_no_accuracy_on_links_that_lose_half)
+{
+    world_t world =
+        world_new(LINE, WORLD_RATE, SETS("faults=[{link: all, loss: 0.5, delay: [0, 10]}]"));
+    world_run(&world, 200);
+    cr_assert(world_run(&world, 1000) <= 1e-11);
+    for (int node = 1; node <= 3; node++)
+        cr_assert_lt(states_sent_to(&world, node), 150);
+    json_t *const *results = world_finish(&world);
+    for (int node = 1; node <= 3; node++)
+        cr_assert_eq(event_tick(results[node], "lost"), -1);
+    world_release(&world);
+}
+
+Test(on_change, passes_on_a_change_as_soon_as_a_partition_heals)
+{
+    world_t world = world_new(LINE, WORLD_RATE,
+                              SETS("leader.changes=[{at: 305, F: [-2, 0]}]",
+                                   "faults=[{partition: [leader], from: 301, until: 310}]"));
+    world_run(&world, 311);
+    cr_assert(world_estimate_error(&world, world_node(&world, 1)->role->estimate, 1) <= 1e-12);
+    world_step(&world);
+    cr_assert(world_estimate_error(&world, world_node(&world, 1)->role->estimate, 2) <= 1e-12);
+    world_release(&world);
+}
+
+Test(on_change, lets_the_observer_settle_however_patient_the_agent_is)
+{
+    world_t world = world_new(
+        LINE, WORLD_RATE,
+        SETS("defaults.learning.evaluation=regression", "defaults.observer.stale_after=1000000"));
+    world_run(&world, 300);
+    cr_assert(world_run(&world, 400) <= ON_TRACK);
+    world_release(&world);
+}
