@@ -90,10 +90,11 @@ function axisFor({ label, values, numeric }) {
   };
 }
 
-// `scale` is "log", "linear", or "auto": log if the values span two decades.
-function outcomeAxis(outcome, samples, scale) {
+// `scale` is "log", "linear", or "auto": log if the values span two decades. Against a log x one will
+// do, so that a power law is a straight line.
+function outcomeAxis(outcome, samples, scale, x) {
   const positive = spread(samples, outcome.key).values.filter((value) => value > 0);
-  const wide = positive[positive.length - 1] >= 100 * positive[0];
+  const wide = positive[positive.length - 1] >= (x.log ? 10 : 100) * positive[0];
   const log = positive.length > 0 && (scale === "auto" ? wide : scale === "log");
   const y = { label: outcome.label || outcome.title, ...outcome.axis };
   return log ? { ...y, log, snug: true } : { ...y, include: positive.length ? [0] : [0, 1] };
@@ -133,7 +134,7 @@ function describeOutcome(outcome, samples, view, scale) {
   const { across } = view;
   const { x, place } = axisFor(across);
   const series = seriesOf(samples, view);
-  const y = outcomeAxis(outcome, series.flatMap(({ members }) => members), scale);
+  const y = outcomeAxis(outcome, series.flatMap(({ members }) => members), scale, x);
   const plot = { x, y, lines: [], bands: [], legend: legendOf(series, view) };
   const pitch = across.numeric ? 0 : Math.min(0.1, 0.6 / series.length);
   series.forEach(({ line, members }, i) => {
