@@ -66,26 +66,26 @@ static ct_status_t allocate(ct_field_t field, int rows, int cols, ct_mat_t *out)
     return out->data ? CT_OK : CT_FAIL_MEMORY(field.reader->error);
 }
 
-static ct_status_t parse_text(ct_field_t field, const char *text, ct_table_kind_t kind,
+static ct_status_t parse_text(ct_field_t field, const char *text, const ct_series_t *series,
                               ct_written_matrix_t *out)
 {
     ct_error_t cause;
     return ct_field_relay(
-        field, ct_table_parse(&field.reader->scenario->arena, text, kind, out, &cause), &cause);
+        field, ct_table_parse(&field.reader->scenario->arena, text, series, out, &cause), &cause);
 }
 
-static ct_status_t parse_file(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
+static ct_status_t parse_file(ct_field_t field, const ct_series_t *series, ct_written_matrix_t *out)
 {
     ct_reader_t *reader = field.reader;
     field.fallback = NULL;
-    CT_TRY(ct_field_keys(field, CT_WORDS("file")));
+    CT_TRY(ct_field_keys(field, series ? CT_WORDS("file", "columns") : CT_WORDS("file")));
     ct_field_t file = ct_field_at(&field, "file");
     const char *path = NULL;
     CT_TRY(ct_field_path(file, &path));
     ct_error_t cause;
     const char *key = field.key ? field.key : "";
     return ct_field_relay(
-        file, ct_table_load(&reader->scenario->arena, path, key, kind, out, &cause), &cause);
+        file, ct_table_load(&reader->scenario->arena, path, key, series, out, &cause), &cause);
 }
 
 /* An item with one word in it is refused where it stands; the rest is for the matrix parser. */
@@ -135,10 +135,10 @@ static ct_status_t print_list(FILE *text, ct_field_t list, bool outermost)
     return CT_OK;
 }
 
-static ct_status_t parse_list(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
+static ct_status_t parse_list(ct_field_t field, const ct_series_t *series, ct_written_matrix_t *out)
 {
     const ct_value_t *list = field.value;
-    for (int i = 0; kind == CT_TABLE_MATRIX && i < list->count; i++)
+    for (int i = 0; !series && i < list->count; i++)
         if (list->items[i].kind == CT_VALUE_LIST &&
             (list->count > CT_MAX_MATRIX_SIDE || list->items[i].count > CT_MAX_MATRIX_SIDE))
             return CT_REFUSE(field, "a %dx%d matrix is past the limit of %d rows or columns",
@@ -152,19 +152,19 @@ static ct_status_t parse_list(ct_field_t field, ct_table_kind_t kind, ct_written
     if (fclose(stream) != 0 || !text)
         status = CT_FAIL_MEMORY(field.reader->error);
     if (status == CT_OK)
-        status = parse_text(field, text, kind, out);
+        status = parse_text(field, text, series, out);
     free(text);
     return status;
 }
 
-static ct_status_t parse(ct_field_t field, ct_table_kind_t kind, ct_written_matrix_t *out)
+static ct_status_t parse(ct_field_t field, const ct_series_t *series, ct_written_matrix_t *out)
 {
     if (ct_field_is(field, CT_VALUE_MAP))
-        CT_TRY(parse_file(field, kind, out));
+        CT_TRY(parse_file(field, series, out));
     else if (ct_field_is(field, CT_VALUE_LIST))
-        CT_TRY(parse_list(field, kind, out));
+        CT_TRY(parse_list(field, series, out));
     else
-        CT_TRY(parse_text(field, field.value->text, kind, out));
+        CT_TRY(parse_text(field, field.value->text, series, out));
     return ct_field_reserve(field, (int64_t)out->M.rows * out->M.cols);
 }
 
@@ -177,7 +177,7 @@ static ct_status_t read_written(ct_field_t field, memo_t *out)
     if (recall(field.reader, out))
         return CT_OK;
     ct_written_matrix_t written = {0};
-    CT_TRY(parse(field, CT_TABLE_MATRIX, &written));
+    CT_TRY(parse(field, NULL, &written));
     out->M = written.M;
     out->flat = written.flat;
     out->lost_column = written.lost_column;
@@ -333,6 +333,19 @@ ct_status_t ct_field_weight(ct_field_t field, int size, const char *meaning, boo
     return CT_OK;
 }
 
+static ct_status_t read_columns(ct_field_t list, const char **names)
+{
+    int count = 0;
+    CT_TRY(ct_field_list(list, "a list such as [t, x, y]", CT_MAX_SERIES_COLUMNS, &count));
+    for (int i = 0; i < count; i++) {
+        ct_field_t item = ct_field_item(&list, i);
+        if (!ct_field_is(item, CT_VALUE_TEXT))
+            return CT_EXPECTED(item, "a heading, or a number from 1");
+        names[i] = item.value->text;
+    }
+    return CT_OK;
+}
+
 ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out)
 {
     const char *text = ct_field_is(field, CT_VALUE_TEXT) ? field.value->text : NULL;
@@ -341,8 +354,11 @@ ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out
         ct_error_set(&what, "%s, or {file: NAME}", meaning);
         return CT_EXPECTED(field, what.text);
     }
+    const char *columns[CT_MAX_SERIES_COLUMNS + 1] = {0};
+    CT_TRY(read_columns(ct_field_at(&field, "columns"), columns));
+    ct_series_t series = {*columns ? columns : NULL};
     ct_written_matrix_t written = {0};
-    CT_TRY(parse(field, CT_TABLE_SERIES, &written));
+    CT_TRY(parse(field, &series, &written));
     *out = written.M;
     if (written.gaps == 0)
         return CT_OK;

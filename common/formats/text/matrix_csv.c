@@ -4,6 +4,7 @@
 #include "csv.h"
 #include "matrix_rows.h"
 #include "number.h"
+#include "series_reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,10 +15,7 @@ typedef struct {
     bool labelled; /* The first column names the rows. */
     int open_rows; /* Those that end in a separator. */
     ct_rows_t rows;
-    /* Of a series. */
-    const char *header; /* The line that names the time. */
-    int time_column;
-    int gaps, first_gap_line;
+    ct_series_reader_t series; /* If `rows` is one. */
 } table_t;
 
 static bool holds(ct_cell_t text, const char *part)
@@ -95,60 +93,6 @@ static bool heads_labels(const char *line)
     return true;
 }
 
-/* Whether a line above the numbers names the time, and in which column. */
-static void look_for_time(table_t *self, const char *header)
-{
-    static const char *const names[] = {"tick", "ticks", "t", "time"}; /* The likeliest first. */
-    char separator = separator_of(ct_cell_of(header));
-    for (int i = 0; i < CT_COUNT(names) && !self->header; i++) {
-        const char *line = header;
-        ct_cell_t cell;
-        for (int column = 0; !self->header && next_cell(&line, separator, &cell); column++) {
-            if (ct_cell_is(cell, names[i])) {
-                self->header = header;
-                self->time_column = column - (self->labelled && separator != ' ');
-            }
-        }
-    }
-}
-
-static void put_time_first(ct_mat_t M, int column)
-{
-    for (int i = 0; column > 0 && column < M.cols && i < M.rows; i++) {
-        double time = CT_AT(M, i, column);
-        for (int j = column; j > 0; j--)
-            CT_AT(M, i, j) = CT_AT(M, i, j - 1);
-        CT_AT(M, i, 0) = time;
-    }
-}
-
-/* Empty cells at the end of a line count only if the rows above are longer. */
-static bool lacks_a_value(const table_t *self, const char *line)
-{
-    int values = -self->labelled;
-    bool hole = false;
-    for (ct_cell_t cell; next_cell(&line, self->separator, &cell);) {
-        if (cell.length == 0)
-            hole = true;
-        else if (hole || ct_cell_is_missing(cell))
-            return true;
-        else
-            values++;
-    }
-    return values < self->rows.cols;
-}
-
-static bool series_passes_over(table_t *self, const char *line, int number)
-{
-    if (self->header && strcmp(line, self->header) == 0)
-        return true;
-    if (!lacks_a_value(self, line))
-        return false;
-    if (self->gaps++ == 0)
-        self->first_gap_line = number;
-    return true;
-}
-
 static ct_status_t read_row(table_t *self, char *text, ct_error_t *error)
 {
     bool open = false;
@@ -168,19 +112,27 @@ static ct_status_t read_row(table_t *self, char *text, ct_error_t *error)
     return ct_rows_end(&self->rows, error);
 }
 
+/* A series' header may be any line above its numbers, even a comment. */
+static void see_title(table_t *self, const char *line)
+{
+    if (self->rows.series && !self->separator && *line)
+        ct_series_see_title(&self->series, line, separator_of(ct_cell_of(line)));
+}
+
 static ct_status_t read_table(table_t *self, char *text, ct_error_t *error)
 {
-    bool series = self->rows.kind == CT_TABLE_SERIES;
+    bool series = self->rows.series != NULL;
     for (int number = 1; text; number++) {
         char *line = strsep(&text, "\n");
-        if (is_blank_or_comment(line) || (series && *line == '#'))
+        if (is_blank_or_comment(line) || (series && *line == '#')) {
+            see_title(self, line + strspn(line, "#% "));
             continue;
+        }
         if (!self->separator) {
             bool header = !self->labelled && heads_labels(line);
             self->labelled |= header;
             if (header || !is_data(line)) {
-                if (series)
-                    look_for_time(self, line);
+                see_title(self, line);
                 continue;
             }
             /* In "1, 2;" the semicolon ends a MATLAB row. */
@@ -188,30 +140,31 @@ static ct_status_t read_table(table_t *self, char *text, ct_error_t *error)
             bool matlab = holds(cells, ", ") || holds(cells, ".");
             self->separator = separator_of(matlab || !holds(cells, ",") ? cells : whole);
         }
-        if (series && series_passes_over(self, line, number))
-            continue;
-        ct_status_t status = read_row(self, line, error);
+        ct_status_t status = series ? ct_series_read_row(&self->series, line, number,
+                                                         self->separator, self->labelled, error)
+                                    : read_row(self, line, error);
         if (status != CT_OK)
             return CT_FAIL(error, status, "line %d: %s", number, error ? error->text : "");
     }
     return CT_OK;
 }
 
-ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, const ct_series_t *series,
                                ct_written_matrix_t *out, ct_error_t *error)
 {
-    if (text[strspn(text, " \t\n")] == '[')
-        return ct_table_parse(arena, text, kind, out, error);
-    table_t table = {.rows.kind = kind};
+    if (text[strspn(text, " \t\n")] == '[' && !(series && series->columns))
+        return ct_table_parse(arena, text, series, out, error);
+    table_t table = {.rows.series = series};
+    table.series.rows = &table.rows;
     char *copy = strdup(text);
     ct_status_t status = copy ? read_table(&table, copy, error) : CT_FAIL_MEMORY(error);
     free(copy);
+    if (status == CT_OK && table.rows.rows == 0 && table.series.gaps > 0)
+        status = CT_FAIL(error, CT_ERR_INPUT, "every row lacks a value in some column");
     if (status == CT_OK)
         status = ct_rows_finish(&table.rows, arena, false, &out->M, error);
-    if (status == CT_OK)
-        put_time_first(out->M, table.time_column);
-    out->gaps = table.gaps;
-    out->first_gap_line = table.first_gap_line;
+    out->gaps = table.series.gaps;
+    out->first_gap_line = table.series.first_gap_line;
     /* NumPy saves any vector as a column. */
     out->flat = table.rows.rows == 1 || table.rows.cols == 1;
     out->lost_column =
@@ -223,5 +176,5 @@ ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, ct_table_kin
 ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_matrix_t *out,
                                 ct_error_t *error)
 {
-    return ct_table_parse_csv(arena, text, CT_TABLE_MATRIX, out, error);
+    return ct_table_parse_csv(arena, text, NULL, out, error);
 }

@@ -61,13 +61,13 @@ static ct_status_t read_text(ct_arena_t *scratch, const char *path, const char *
 }
 
 ct_status_t ct_table_load(ct_arena_t *arena, const char *path, const char *key,
-                          ct_table_kind_t kind, ct_written_matrix_t *out, ct_error_t *error)
+                          const ct_series_t *series, ct_written_matrix_t *out, ct_error_t *error)
 {
     ct_arena_t scratch = {0};
     char *text = NULL;
     ct_status_t status = read_text(&scratch, path, key, &text, error);
     if (status == CT_OK) {
-        status = ct_table_parse_csv(arena, text, kind, out, error);
+        status = ct_table_parse_csv(arena, text, series, out, error);
         if (status != CT_OK && error)
             ct_error_set(error, "%s: %s", path, error->text);
     }
@@ -78,5 +78,5 @@ ct_status_t ct_table_load(ct_arena_t *arena, const char *path, const char *key,
 ct_status_t ct_matrix_load(ct_arena_t *arena, const char *path, const char *key,
                            ct_written_matrix_t *out, ct_error_t *error)
 {
-    return ct_table_load(arena, path, key, CT_TABLE_MATRIX, out, error);
+    return ct_table_load(arena, path, key, NULL, out, error);
 }

@@ -11,8 +11,7 @@ ct_status_t ct_rows_add(ct_rows_t *self, const char *text, size_t length, char p
     if (self->count == CT_MAX_SERIES_NUMBERS)
         return CT_FAIL(error, CT_ERR_INPUT, "the table passes the limit of %d numbers",
                        CT_MAX_SERIES_NUMBERS);
-    if (self->kind == CT_TABLE_MATRIX &&
-        (self->filled == CT_MAX_MATRIX_SIDE || self->rows == CT_MAX_MATRIX_SIDE))
+    if (!self->series && (self->filled == CT_MAX_MATRIX_SIDE || self->rows == CT_MAX_MATRIX_SIDE))
         return CT_FAIL(error, CT_ERR_INPUT, "the matrix passes the limit of %d rows or columns",
                        CT_MAX_MATRIX_SIDE);
     double value = 0;

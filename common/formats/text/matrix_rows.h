@@ -5,7 +5,7 @@
 #include "matrix_text.h"
 
 typedef struct {
-    ct_table_kind_t kind;
+    const ct_series_t *series; /* NULL for a matrix. */
     double *values;
     int count, capacity;
     int rows, cols; /* Of the finished rows. */

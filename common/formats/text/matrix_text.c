@@ -97,10 +97,10 @@ static ct_status_t read_matrix(parser_t *self, ct_arena_t *arena, ct_written_mat
     return CT_OK;
 }
 
-ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, const ct_series_t *series,
                            ct_written_matrix_t *out, ct_error_t *error)
 {
-    parser_t parser = {.at = text, .rows.kind = kind, .error = error};
+    parser_t parser = {.at = text, .rows.series = series, .error = error};
     ct_status_t status = read_matrix(&parser, arena, out);
     ct_rows_release(&parser.rows);
     return status;
@@ -109,5 +109,5 @@ ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, ct_table_kind_t 
 ct_status_t ct_matrix_parse(ct_arena_t *arena, const char *text, ct_written_matrix_t *out,
                             ct_error_t *error)
 {
-    return ct_table_parse(arena, text, CT_TABLE_MATRIX, out, error);
+    return ct_table_parse(arena, text, NULL, out, error);
 }

@@ -7,13 +7,18 @@
 
 enum {
     CT_MAX_MATRIX_SIDE = 512,
+    CT_MAX_SERIES_COLUMNS = 64,      /* That may be chosen. */
     CT_MAX_SERIES_NUMBERS = 2000000, /* Written out in full, they still fit in a scenario. */
 };
 
 /* A series is a table with a row for each time. Only its size in all is limited. As CSV it is read
  * like a log: a row that lacks a value is left out, its header may be repeated, and the column that
  * the header calls the time is moved to the front. */
-typedef enum { CT_TABLE_MATRIX, CT_TABLE_SERIES } ct_table_kind_t;
+typedef struct {
+    /* NULL, or the only columns to read, in this order: headings or numbers from 1, ended by NULL.
+     */
+    const char *const *columns;
+} ct_series_t;
 
 typedef struct {
     ct_mat_t M;
@@ -45,13 +50,13 @@ ct_status_t ct_matrix_parse_csv(ct_arena_t *arena, const char *text, ct_written_
 ct_status_t ct_matrix_load(ct_arena_t *arena, const char *path, const char *key,
                            ct_written_matrix_t *out, ct_error_t *error);
 
-/* Those three, for either kind of table. */
-ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+/* Those three, for a series, or with NULL for a matrix. */
+ct_status_t ct_table_parse(ct_arena_t *arena, const char *text, const ct_series_t *series,
                            ct_written_matrix_t *out, ct_error_t *error);
-ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, ct_table_kind_t kind,
+ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, const ct_series_t *series,
                                ct_written_matrix_t *out, ct_error_t *error);
 ct_status_t ct_table_load(ct_arena_t *arena, const char *path, const char *key,
-                          ct_table_kind_t kind, ct_written_matrix_t *out, ct_error_t *error);
+                          const ct_series_t *series, ct_written_matrix_t *out, ct_error_t *error);
 
 /* Whether a file is in one of MATLAB's binary formats. `save -ascii` writes text, under any name.
  */

@@ -2,6 +2,7 @@
 
 #define PATH "leader: {trajectory: [0 1; 50 2.5; 90 -1]}\n" DEFAULTS AGENTS
 #define FROM_FILE "leader.trajectory={file: path.csv}"
+#define COLUMNS "leader.trajectory.columns="
 #define POINTS MAT(3, 2, 0, 1, 50, 2.5, 90, -1)
 
 Test(scenario_trajectory, stands_for_E_and_F)
@@ -23,6 +24,9 @@ Test(scenario_trajectory, reads_a_file_as_people_save_it)
         "\xef\xbb\xbft;y\r\n0;1\r\n50;2,5\r\n90;-1\r\n",
         "#Recorded\nt\ty\nticks\tm\n0\t1\n\n% a pause\n50\t2.5\n90\t-1\n",
         "t | y\n0 | 1\n50 | 2.5\nt | y\n90 | -1\n",
+        "# y t\n1 0\n2.5 50\n-1 90\n",
+        "# the time is in ticks\n0 1\n50 2.5\n90 -1\n",
+        "Recorded in real time\ny,t\n1,0\n2.5,50\n-1,90\n",
         "y,t\n1,0\n2.5,50\n-1,90\n",
         ",y,tick\n0,1,0\n1,2.5,50\n2,-1,90\n",
         "t,y,\n0,1,\n50,2.5,\n90,-1,\n",
@@ -35,6 +39,18 @@ Test(scenario_trajectory, reads_a_file_as_people_save_it)
     }
 }
 
+Test(scenario_trajectory, reads_only_the_columns_that_are_chosen)
+{
+    scratch_write("path.csv",
+                  "Flight 3\nmode,z,x,frame\n-,m,m,-\nup,NaN,1,0\nup,0,2.5,50\n,0,-1,90\n");
+    ASSERT_MAT_NEAR(READ(PATH, FROM_FILE, COLUMNS "[frame, X]")->leader->trajectory, POINTS, 0);
+    ASSERT_MAT_NEAR(READ(PATH, FROM_FILE, COLUMNS "[4, 3]")->leader->trajectory, POINTS, 0);
+    ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE, COLUMNS "[frame, y]"), "no column `y`");
+    ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE, COLUMNS "[4, 5]"), "no column `5`");
+    scratch_write("path.csv", "t,x,y\n0,1,200.5,3\n");
+    ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE, COLUMNS "[t, y]"), "line 2: it has 4 cells");
+}
+
 Test(scenario_trajectory, leaves_out_rows_with_a_missing_value_and_says_so)
 {
     scratch_write("path.csv", "t,y\n0,1\n10,NaN\n20,\n,7\n50,2.5\n90,-1\n95");
@@ -42,6 +58,8 @@ Test(scenario_trajectory, leaves_out_rows_with_a_missing_value_and_says_so)
     ASSERT_MAT_NEAR(s->leader->trajectory, POINTS, 0);
     cr_assert(s->warning_count == 1);
     ASSERT_CONTAINS(s->warnings[0], "left out 4 rows with a missing value, starting at line 3");
+    scratch_write("path.csv", "t,x,y\n0,,1\n");
+    ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE), "every row lacks a value");
     scratch_write("path.csv", "t,y\n0,1\n10,1O\n");
     ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE), "path.csv: line 3: `1O`");
 }
