@@ -41,9 +41,11 @@ static ct_status_t check_options(const cotrack_observer_options_t *given, ct_err
 }
 
 static ct_status_t set_up(cotrack_observer_t *self, const cotrack_observer_options_t *given,
-                          ct_error_t *error)
+                          ct_observer_options_t options, int leader, ct_error_t *error)
 {
     CT_TRY(check_options(given, error));
+    CT_TRY(ct_check_range("tolerate", options.tolerate, 0, CT_MAX_TOLERATED, error));
+    CT_TRY(ct_check_range("leader", leader, -1, given->neighbours - 1, error));
     int p = given->outputs, q = given->leader_states;
     self->neighbours = given->neighbours;
     self->heard = ct_estimate_new(&self->arena, q, p);
@@ -55,26 +57,46 @@ static ct_status_t set_up(cotrack_observer_t *self, const cotrack_observer_optio
     for (int j = 0; j < given->neighbours; j++)
         weights[j] = given->weights ? given->weights[j] : 1;
 
-    ct_observer_options_t options = ct_observer_defaults();
-    options.rule = given->freshest ? CT_RULE_FRESHEST : CT_RULE_CONSENSUS;
     if (given->mu > 0)
         options.mu = given->mu;
     if (given->stale_after > 0)
         options.stale_after = given->stale_after;
     CT_TRY(ct_observer_new(&options, q, p, weights, given->neighbours, &self->observer, error));
+    if (leader >= 0)
+        ct_observer_trust(self->observer, leader);
     publish(self);
     return CT_OK;
+}
+
+static cotrack_status_t create(const cotrack_observer_options_t *given,
+                               ct_observer_options_t options, int leader, cotrack_observer_t **out,
+                               cotrack_error_t *error)
+{
+    ct_error_t problem;
+    *out = calloc(1, sizeof **out);
+    ct_status_t status =
+        *out ? set_up(*out, given, options, leader, &problem) : CT_FAIL_MEMORY(&problem);
+    if (status != CT_OK)
+        cotrack_observer_destroy(out);
+    return ct_report(status, &problem, error);
 }
 
 cotrack_status_t cotrack_observer_new(const cotrack_observer_options_t *options,
                                       cotrack_observer_t **out, cotrack_error_t *error)
 {
-    ct_error_t problem;
-    *out = calloc(1, sizeof **out);
-    ct_status_t status = *out ? set_up(*out, options, &problem) : CT_FAIL_MEMORY(&problem);
-    if (status != CT_OK)
-        cotrack_observer_destroy(out);
-    return ct_report(status, &problem, error);
+    ct_observer_options_t rule = ct_observer_defaults();
+    rule.rule = options->freshest ? CT_RULE_FRESHEST : CT_RULE_CONSENSUS;
+    return create(options, rule, -1, out, error);
+}
+
+cotrack_status_t cotrack_observer_new_resilient(const cotrack_observer_options_t *options,
+                                                int tolerate, int leader, cotrack_observer_t **out,
+                                                cotrack_error_t *error)
+{
+    ct_observer_options_t rule = ct_observer_defaults();
+    rule.rule = CT_RULE_RESILIENT;
+    rule.tolerate = tolerate;
+    return create(options, rule, leader, out, error);
 }
 
 void cotrack_observer_destroy(cotrack_observer_t **self)

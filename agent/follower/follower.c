@@ -63,6 +63,9 @@ static ct_status_t assemble(ct_follower_t *self, ct_error_t *error)
     CT_TRY(ct_controller_new(task, &spec->agent->learning, ct_random_derive_text(key, spec->name),
                              &self->controller, error));
     ct_follower_show_progress(self);
+    for (int i = 0; i < spec->hears_count; i++)
+        if (spec->hears[i].node == CT_LEADER)
+            ct_observer_trust(self->observer, i);
     self->role.estimate = ct_observer_estimate(self->observer);
     self->role.fingerprint = fingerprint(task, self->plant);
     return CT_OK;
@@ -119,6 +122,17 @@ static void note_neighbours(ct_follower_t *self)
     }
 }
 
+static void note_quorum(ct_follower_t *self)
+{
+    if (ct_observer_lacks_quorum(self->observer) == self->lacks_quorum)
+        return;
+    self->lacks_quorum = !self->lacks_quorum;
+    ct_events_add(self->events, tick_of(self), self->lacks_quorum ? "no_quorum" : "quorum", NULL,
+                  "%s",
+                  self->lacks_quorum ? "too few neighbours confirm the news of the leader"
+                                     : "enough neighbours confirm the news of the leader");
+}
+
 static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, ct_error_t *error)
 {
     (void)error;
@@ -127,6 +141,7 @@ static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, c
         if (heard[i])
             ct_observer_hear(self->observer, i, heard[i]);
     note_neighbours(self);
+    note_quorum(self);
     if (!ct_observer_step(self->observer))
         ct_controller_fail(
             self->controller,
@@ -247,9 +262,14 @@ static const char *conclude(ct_role_t *role)
         ct_controller_fail(self->controller, cause.text);
     }
     if (ct_observer_estimate(self->observer)->origin == CT_NO_ORIGIN)
-        ct_controller_fail(self->controller,
-                           "nothing from the leader ever reached it, so it had no reference to "
-                           "track; look at its links and at the scenario's faults");
+        ct_controller_fail(
+            self->controller,
+            self->spec->agent->observer.rule == CT_RULE_RESILIENT && self->spec->hops > 1
+                ? "too few of its neighbours ever agreed about the leader, so it had no reference "
+                  "to track; `cotrack check` tells whether the graph has enough for "
+                  "`observer.tolerate`"
+                : "nothing from the leader ever reached it, so it had no reference to "
+                  "track; look at its links and at the scenario's faults");
     ct_controller_conclude(self->controller);
     ct_follower_note_progress(self);
     return self->phase == CT_PHASE_FAILED ? ct_controller_message(self->controller) : NULL;

@@ -12,6 +12,7 @@ typedef struct {
     const ct_task_t *task;
     ct_events_t *events;
     ct_observer_t *observer;
+    bool lacks_quorum; /* As the events last said. */
     ct_controller_t *controller;
     ct_plant_t *plant;
 

@@ -1,15 +1,14 @@
 #include "observer.h"
 
 #include "duration.h"
+#include "vote.h"
 
 #include <assert.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* A relative change this small is rounding: a few thousand units in the last place. */
-#define CONVERGED 1e-12
-/* One update below it can be chance, as when E has arrived and zeta is a tick behind it. */
+/* One update that changes nothing can be chance, as when E has arrived and zeta is a tick behind
+ * it. */
 enum { UPDATES_TO_SETTLE = 2 };
 
 typedef struct {
@@ -25,6 +24,9 @@ struct ct_observer {
     ct_estimate_t now, next;
     neighbour_t *neighbours;
     int neighbour_count;
+    const neighbour_t *leader; /* Or NULL. */
+    ct_vote_t vote;
+    int64_t unconfirmed_ticks;
     bool joining, has_new_message;
     int converged_updates;
     ct_arena_t arena;
@@ -43,6 +45,8 @@ ct_status_t ct_observer_new(const ct_observer_options_t *options, int q, int p,
     self->next = ct_estimate_new(&self->arena, q, p);
     self->neighbours = CT_ARENA_NEW(&self->arena, neighbour_t, neighbour_count);
     self->neighbour_count = neighbour_count;
+    if (options->rule == CT_RULE_RESILIENT)
+        self->vote = ct_vote_new((int)options->tolerate, neighbour_count, &self->arena);
     for (int j = 0; j < neighbour_count && !self->arena.failed; j++)
         self->neighbours[j] = (neighbour_t){
             .weight = weights[j], .kept = ct_estimate_new(&self->arena, q, p), .sent_at = -1};
@@ -65,6 +69,11 @@ void ct_observer_destroy(ct_observer_t **self)
         ct_arena_release(&(*self)->arena);
     free(*self);
     *self = NULL;
+}
+
+void ct_observer_trust(ct_observer_t *self, int neighbour)
+{
+    self->leader = &self->neighbours[neighbour];
 }
 
 void ct_observer_hear(ct_observer_t *self, int neighbour, const ct_estimate_t *message)
@@ -137,26 +146,29 @@ static void consensus_update(ct_observer_t *self)
     }
 }
 
-static bool is_close(ct_mat_t A, ct_mat_t B)
+/* False if the neighbours gave nothing to go on. */
+static bool resilient_update(ct_observer_t *self)
 {
-    double size = 0, change = 0;
-    for (int i = 0; i < A.rows * A.cols; i++) {
-        double entry = fabs(A.data[i]), difference = fabs(A.data[i] - B.data[i]);
-        size = entry > size ? entry : size;
-        change = difference > change ? difference : change;
-    }
-    return change <= CONVERGED * size;
+    bool hears_leader = self->leader && self->leader->usable;
+    ct_estimate_copy(&self->next, hears_leader ? &self->leader->kept : &self->now);
+    for (int j = 0; j < self->neighbour_count && !hears_leader; j++)
+        if (self->neighbours[j].usable)
+            ct_vote_cast(&self->vote, &self->neighbours[j].kept);
+    bool updated = hears_leader || ct_vote_count(&self->vote, &self->next);
+
+    if (hears_leader || self->next.origin > self->now.origin)
+        self->unconfirmed_ticks = 0;
+    else if (freshest(self, self->now.origin + 1))
+        self->unconfirmed_ticks++;
+    return updated;
 }
 
 /* Detects the convergence that Lemma 1 promises. Without a new message the estimate does not move
  * either, so such an update does not count. */
 static void check_convergence(ct_observer_t *self)
 {
-    const ct_estimate_t *now = &self->now, *next = &self->next;
-    bool converged = now->origin != CT_NO_ORIGIN &&
-                     is_close(ct_estimate_E(next), ct_estimate_E(now)) &&
-                     is_close(ct_estimate_F(next), ct_estimate_F(now)) &&
-                     is_close(ct_estimate_zeta(next), ct_estimate_zeta(now));
+    bool converged =
+        self->now.origin != CT_NO_ORIGIN && ct_estimates_agree(&self->next, &self->now);
     if (!converged)
         self->converged_updates = 0;
     else if (self->has_new_message && self->converged_updates < UPDATES_TO_SETTLE)
@@ -167,14 +179,17 @@ static void check_convergence(ct_observer_t *self)
 bool ct_observer_step(ct_observer_t *self)
 {
     propagate_neighbours(self);
-    ct_mat_t E = ct_estimate_E(&self->now);
-    if (self->joining || self->options.rule == CT_RULE_FRESHEST) {
+    ct_mat_t E = ct_estimate_E(&self->next);
+    if (self->options.rule == CT_RULE_RESILIENT) {
+        if (resilient_update(self))
+            self->joining = false;
+    } else if (self->joining || self->options.rule == CT_RULE_FRESHEST) {
         const ct_estimate_t *best = freshest(self, ct_max(self->now.origin, 0));
         ct_estimate_copy(&self->next, best ? best : &self->now);
-        E = ct_estimate_E(&self->next);
         self->joining = self->joining && !best;
     } else {
         consensus_update(self);
+        E = ct_estimate_E(&self->now);
     }
     check_convergence(self);
     multiply(ct_estimate_zeta(&self->next), E); /* Completes (5c). */
@@ -223,6 +238,11 @@ const ct_estimate_t *ct_observer_estimate(const ct_observer_t *self)
 bool ct_observer_is_settled(const ct_observer_t *self)
 {
     return self->converged_updates >= UPDATES_TO_SETTLE;
+}
+
+bool ct_observer_lacks_quorum(const ct_observer_t *self)
+{
+    return self->unconfirmed_ticks > self->options.stale_after;
 }
 
 bool ct_observer_has_lost(const ct_observer_t *self, int neighbour)

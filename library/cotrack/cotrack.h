@@ -116,6 +116,12 @@ typedef struct cotrack_observer cotrack_observer_t;
 /* Starts at tick 0, knowing nothing. */
 cotrack_status_t cotrack_observer_new(const cotrack_observer_options_t *options,
                                       cotrack_observer_t **out, cotrack_error_t *error);
+/* The same, but it stays exact while up to `tolerate` neighbours lie. `leader` is the neighbour
+ * that is the leader itself, which is trusted, or -1. Without it, 2 tolerate + 1 neighbours are
+ * needed. The weights, `freshest` and `mu` play no part. */
+cotrack_status_t cotrack_observer_new_resilient(const cotrack_observer_options_t *options,
+                                                int tolerate, int leader, cotrack_observer_t **out,
+                                                cotrack_error_t *error);
 void cotrack_observer_destroy(cotrack_observer_t **self);
 
 /* Takes a neighbour's estimate for the present tick or an earlier one. They may be lost, late,

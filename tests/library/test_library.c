@@ -283,6 +283,23 @@ Test(library, wrong_arguments_are_named)
     cotrack_observer_destroy(&observer);
 }
 
+Test(library, a_resilient_observer_outvotes_a_liar_and_trusts_the_leader)
+{
+    cotrack_observer_options_t options = {.outputs = 1, .leader_states = 1, .neighbours = 4};
+    const double one = 1, values[] = {99, 7, 7, 8}, expected[] = {0, 0, 7, 8};
+    cotrack_observer_t *observer;
+    cr_assert_eq(cotrack_observer_new_resilient(&options, 1, 4, &observer, &error),
+                 COTRACK_ERROR_INPUT);
+    OK(cotrack_observer_new_resilient(&options, 1, 3, &observer, &error));
+    for (int t = 0; t < 4; t++) {
+        cotrack_estimate_t heard = {t, t, &one, &one, &values[t], true};
+        OK(cotrack_observer_hear(observer, t, &heard, &error));
+        OK(cotrack_observer_step(observer, &error));
+        cr_assert_eq(cotrack_observer_estimate(observer)->zeta[0], expected[t]);
+    }
+    cotrack_observer_destroy(&observer);
+}
+
 Test(library, advice_names_only_what_the_caller_has)
 {
     cotrack_learner_t *learner;

@@ -20,6 +20,7 @@ enum {
 typedef struct {
     const ct_scenario_t *scenario;
     ct_verdict_t *verdicts;
+    ct_redundancy_t redundancy;
     ct_forecast_t forecast;
     int shown;
     int failures;
@@ -90,7 +91,7 @@ static void print_observer(check_t *self)
 {
     const ct_forecast_t *forecast = &self->forecast;
     print_label("mu: the observers converge");
-    if (forecast->outcome == CT_FORECAST_DIVERGES) {
+    if (forecast->outcome == CT_FORECAST_DIVERGES || forecast->outcome == CT_FORECAST_STARVES) {
         puts("FAILS");
         self->failures++;
         return;
@@ -100,6 +101,27 @@ static void print_observer(check_t *self)
            slow && forecast->boldest_gain > 1 ? "undecided:" : "holds:", slow ? "more than " : "",
            forecast->ticks, plural(forecast->ticks), CT_FORECAST_TOLERANCE,
            self->scenario->fault_count ? ", without the faults" : "");
+}
+
+static bool lacks_redundancy(const check_t *self, int node)
+{
+    return ct_is_resilient(&self->scenario->nodes[node]) &&
+           self->redundancy.robust[node].by == CT_NOT_REACHED;
+}
+
+static void print_redundancy(check_t *self)
+{
+    if (!self->redundancy.resilient)
+        return;
+    int lacking = 0;
+    for (int i = 1; i < self->scenario->node_count; i++)
+        lacking += lacks_redundancy(self, i);
+    self->failures += lacking;
+    print_label("tolerate: the graph has enough redundancy");
+    if (lacking)
+        printf("FAILS for %d of %d\n", lacking, self->redundancy.resilient);
+    else
+        puts("holds");
 }
 
 static bool lacks_history(const check_t *self, int node)
@@ -139,6 +161,7 @@ static void print_assumptions(check_t *self)
     print_leader(self->scenario->leader);
     print_observability(self);
     print_test(self, CT_TEST_OPTIMUM, "Q, R: an optimal gain exists");
+    print_redundancy(self);
     print_observer(self);
 }
 
@@ -233,6 +256,22 @@ static void print_gains(const check_t *self)
         printf("\nThe file gives no plant for %d agent%s.\n", outlined, plural(outlined));
 }
 
+static void log_lack_of_redundancy(const check_t *self, int i)
+{
+    const ct_node_spec_t *node = &self->scenario->nodes[i];
+    int f = (int)node->agent->observer.tolerate;
+    ct_error_t has;
+    ct_error_set(&has, "it hears %d", node->hears_count);
+    if (node->hears_count > 2 * f)
+        ct_error_set(&has, "%s, but only %d of them can be sure of the leader before it is",
+                     has.text, self->redundancy.robust[i].heard);
+    ct_log("%s: too little redundancy: `tolerate: %d` needs the leader or %d agents, and %s%s",
+           node->name, f, 2 * f + 1, has.text,
+           self->redundancy.honest[i].by == CT_NOT_REACHED
+               ? ". Even with no liar, it will never follow"
+               : "");
+}
+
 static void log_failures(const check_t *self)
 {
     static const char *const what[CT_TEST_COUNT] = {
@@ -248,6 +287,9 @@ static void log_failures(const check_t *self)
             if (self->verdicts[i].tests[test].failure && count++ < self->shown)
                 ct_log("%s: %s: %s", nodes[i].name, what[test],
                        self->verdicts[i].tests[test].failure);
+    for (int i = 1; i < self->scenario->node_count; i++)
+        if (lacks_redundancy(self, i) && count++ < self->shown)
+            log_lack_of_redundancy(self, i);
     if (count > self->shown)
         ct_log("and %d more; --all shows them", count - self->shown);
     if (self->forecast.outcome == CT_FORECAST_DIVERGES)
@@ -294,10 +336,25 @@ static void warn_of_short_histories(const check_t *self)
     }
 }
 
+static void warn_of_liars(const check_t *self)
+{
+    for (int i = 1, count = 0; i < self->scenario->node_count && count < self->shown; i++) {
+        const ct_node_spec_t *node = &self->scenario->nodes[i];
+        int voices = self->redundancy.false_voices[i];
+        if (!ct_is_resilient(node) || !ct_is_outvoted(node, voices))
+            continue;
+        ct_log("warning: %s: it tolerates %" PRId64 ", but the scenario's liars can speak through "
+               "%d of the agents that it hears",
+               node->name, node->agent->observer.tolerate, voices);
+        count++;
+    }
+}
+
 static void log_advice(const check_t *self)
 {
     const ct_forecast_t *forecast = &self->forecast;
     warn_of_short_histories(self);
+    warn_of_liars(self);
     if (forecast->outcome == CT_FORECAST_DIVERGES)
         return;
     if (forecast->ticks > self->scenario->ticks)
@@ -325,13 +382,16 @@ static int run(const ct_arguments_t *arguments)
     check_t self = {.scenario = scenario,
                     .shown = ct_option_given(arguments, "all") ? INT_MAX : SHOWN};
     if (status == CT_OK)
-        status = ct_forecast_observers(&arena, scenario, &self.forecast, &error);
+        status = ct_measure_redundancy(&arena, scenario, &self.redundancy, &error);
+    if (status == CT_OK)
+        status = ct_forecast_observers(&arena, scenario, &self.redundancy, &self.forecast, &error);
     if (status == CT_OK)
         status = ct_judge_agents(&arena, scenario, &self.verdicts, &error);
     if (status == CT_OK) {
         print_heading(scenario);
         print_assumptions(&self);
-        suggest_freshest(&self.forecast);
+        if (!self.redundancy.resilient) /* `freshest` believes any liar. */
+            suggest_freshest(&self.forecast);
         print_gains(&self);
         fflush(stdout);
         log_advice(&self);
@@ -346,8 +406,9 @@ const ct_command_t ct_check_command = {
     .name = "cotrack check",
     .operand = "SCENARIO",
     .summary = "Validate a scenario and the method's assumptions, and print the optimal gains",
-    .details = "Runs nothing. Exits with 2 if the file is wrong, an assumption fails or the\n"
-               "observers diverge. A leader that grows is only a warning.\n",
+    .details = "Runs nothing. Exits with 2 if the file is wrong, an assumption fails, the\n"
+               "observers diverge, or the graph is too thin for `rule: resilient`. A leader that\n"
+               "grows is only a warning.\n",
     .options = (const ct_option_t[]){CT_OPTION_SET,
                                      {"all", NULL, "show every agent, not only the first 12"},
                                      {0}},

@@ -16,25 +16,16 @@ typedef struct {
 typedef struct {
     const ct_edge_t *edges; /* Their weights include mu. */
     int edge_count;
-    bool adopts; /* `freshest`: zeta advances by the neighbour's E, not its own. */
+    bool adopts; /* Zeta advances by the neighbour's E, not its own. */
 } update_t;
 
-/* The freshest news comes from the neighbour nearest the leader. */
-static int nearest_neighbour(const ct_scenario_t *scenario, const ct_node_spec_t *node)
-{
-    int k = 0;
-    while (scenario->nodes[node->hears[k].node].hops != node->hops - 1)
-        k++;
-    return node->hears[k].node;
-}
-
 /* Returns the sum of the update's weights. `edges` has room for all that the node hears. */
-static double plan_update(const ct_scenario_t *scenario, const ct_node_spec_t *node,
-                          ct_edge_t *edges, update_t *out)
+static double plan_update(const ct_node_spec_t *node, ct_reach_t reach, ct_edge_t *edges,
+                          update_t *out)
 {
     ct_observer_options_t options = node->agent ? node->agent->observer : ct_observer_defaults();
-    if (options.rule == CT_RULE_FRESHEST) {
-        edges[0] = (ct_edge_t){nearest_neighbour(scenario, node), 1};
+    if (options.rule != CT_RULE_CONSENSUS) {
+        edges[0] = (ct_edge_t){reach.by, 1}; /* The first news, or the deciding vote. */
         *out = (update_t){edges, 1, true};
         return 1;
     }
@@ -92,7 +83,8 @@ static void run(const update_t *updates, int count, int64_t last_tick, errors_t 
 }
 
 ct_status_t ct_forecast_observers(ct_arena_t *arena, const ct_scenario_t *scenario,
-                                  ct_forecast_t *out, ct_error_t *error)
+                                  const ct_redundancy_t *redundancy, ct_forecast_t *out,
+                                  ct_error_t *error)
 {
     int count = scenario->node_count;
     int64_t links = 0;
@@ -108,7 +100,7 @@ ct_status_t ct_forecast_observers(ct_arena_t *arena, const ct_scenario_t *scenar
 
     for (int i = 1; i < count; i++) {
         const ct_node_spec_t *node = &scenario->nodes[i];
-        double gain = plan_update(scenario, node, edges, &updates[i]);
+        double gain = plan_update(node, redundancy->honest[i], edges, &updates[i]);
         edges += updates[i].edge_count;
         out->blends |= updates[i].edge_count > 1 || gain != 1;
         if (gain > out->boldest_gain) {
@@ -118,7 +110,10 @@ ct_status_t ct_forecast_observers(ct_arena_t *arena, const ct_scenario_t *scenar
         out->depth = (int)ct_max(out->depth, node->hops);
         out->settled_at[i] = 1;
         now[i] = (errors_t){1, 1};
+        if (redundancy->honest[i].by == CT_NOT_REACHED)
+            out->outcome = CT_FORECAST_STARVES;
     }
-    run(updates, count, ct_min(MAX_TICKS, MAX_WORK / (links + count)), now, next, out);
+    if (out->outcome != CT_FORECAST_STARVES)
+        run(updates, count, ct_min(MAX_TICKS, MAX_WORK / (links + count)), now, next, out);
     return CT_OK;
 }

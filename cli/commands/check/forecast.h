@@ -6,6 +6,7 @@
 #ifndef CT_FORECAST_H
 #define CT_FORECAST_H
 
+#include "redundancy.h"
 #include "scenario.h"
 
 #define CT_FORECAST_TOLERANCE 1e-9
@@ -15,6 +16,7 @@ typedef struct {
         CT_FORECAST_SETTLES,
         CT_FORECAST_SLOW, /* Not settled after `ticks`, where the forecast gave up. */
         CT_FORECAST_DIVERGES,
+        CT_FORECAST_STARVES, /* Some agent never gets the votes that `resilient` needs. */
     } outcome;
     int64_t ticks;       /* The first at which every error is within the tolerance. */
     int64_t *settled_at; /* The same, for each node. */
@@ -26,6 +28,7 @@ typedef struct {
 
 /* Takes about a second at most. An agent that is only outlined counts as having the defaults. */
 ct_status_t ct_forecast_observers(ct_arena_t *arena, const ct_scenario_t *scenario,
-                                  ct_forecast_t *out, ct_error_t *error);
+                                  const ct_redundancy_t *redundancy, ct_forecast_t *out,
+                                  ct_error_t *error);
 
 #endif

@@ -19,6 +19,8 @@ typedef struct {
 ct_estimate_t ct_estimate_new(ct_arena_t *arena, int q, int p);
 void ct_estimate_copy(ct_estimate_t *to, const ct_estimate_t *from);
 bool ct_estimate_is_finite(const ct_estimate_t *self);
+/* Whether their E, F and zeta each differ by rounding at most: 1e-12 of a's largest entry. */
+bool ct_estimates_agree(const ct_estimate_t *a, const ct_estimate_t *b);
 /* Equation (4) on its own E, up to `tick` if that is later: zeta = E^(tick - its tick) zeta. False,
  * with nothing changed, if zeta would overflow. */
 bool ct_estimate_propagate(ct_estimate_t *self, int64_t tick);

@@ -1,6 +1,6 @@
 #include "options.h"
 
-const char *const ct_rule_names[] = {"consensus", "freshest", NULL};
+const char *const ct_rule_names[] = {"consensus", "freshest", "resilient", NULL};
 const char *const ct_old_messages_names[] = {"advance", "hold", NULL};
 const char *const ct_algorithm_names[] = {"spi", "q-learning", NULL};
 const char *const ct_evaluation_names[] = {"factored", "regression", NULL};
@@ -16,6 +16,8 @@ const char *const ct_regulator_names[] = {"direct", "gradient", NULL};
 const ct_setting_t ct_observer_settings[] = {
     {"rule", CT_AS_CHOICE, OBSERVER(rule), .choices = ct_rule_names,
      .help = "How the neighbours' estimates are combined."},
+    {"tolerate", CT_AS_WHOLE, OBSERVER(tolerate), CT_BETWEEN(0, CT_MAX_TOLERATED), CT_DEFAULT(1),
+     .help = "Under `resilient`, the most liars among the agents that it hears."},
     {"old_messages", CT_AS_CHOICE, OBSERVER(old_messages), .choices = ct_old_messages_names,
      .help = "Run a late message forward to the present tick, or `hold` it as it came."},
     {"mu", CT_AS_NUMBER, OBSERVER(mu), CT_POSITIVE, CT_DEFAULT_AUTO, .help = "The consensus gain."},

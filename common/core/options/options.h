@@ -11,10 +11,11 @@ enum {
     CT_MAX_PLANT_SIZE = 512,     /* n + m */
     CT_MAX_LEADER_STATES = 64,   /* q */
     CT_MAX_OUTPUTS = 512,        /* p */
+    CT_MAX_TOLERATED = 100,      /* Liars: a vote takes time in the square of this. */
     CT_MAX_REGRESSION_SIZE = 40, /* n + m + q: the regression has half its square in unknowns. */
 };
 
-typedef enum { CT_RULE_CONSENSUS, CT_RULE_FRESHEST } ct_rule_t;
+typedef enum { CT_RULE_CONSENSUS, CT_RULE_FRESHEST, CT_RULE_RESILIENT } ct_rule_t;
 typedef enum { CT_OLD_ADVANCE, CT_OLD_HOLD } ct_old_messages_t;
 
 typedef struct {
@@ -22,6 +23,7 @@ typedef struct {
     ct_old_messages_t old_messages; /* Holding is the naive baseline, for experiments. */
     double mu;                      /* Or auto: 1 / the sum of the weights heard. */
     int64_t stale_after;            /* Ticks of silence after which a neighbour is left out. */
+    int64_t tolerate;               /* Under `resilient`: the most liars among the neighbours. */
     ct_mat_t E0, F0, zeta0;         /* The first estimates; default 0. */
 } ct_observer_options_t;
 

@@ -27,7 +27,10 @@ static ct_forecast_t forecast_with(const char *set)
     ct_scenario_request_t request = {.sets = &set, .set_count = 1};
     ASSERT_OK(ct_scenario_parse("ring.yaml", RING, strlen(RING), request, &scenario, &error),
               error);
-    ASSERT_OK(ct_forecast_observers(scratch_arena(), scenario, &forecast, &error), error);
+    ct_redundancy_t redundancy;
+    ASSERT_OK(ct_measure_redundancy(scratch_arena(), scenario, &redundancy, &error), error);
+    ASSERT_OK(ct_forecast_observers(scratch_arena(), scenario, &redundancy, &forecast, &error),
+              error);
     return forecast;
 }
 

@@ -110,6 +110,7 @@ static const example_t examples[] = {
     {A1 "tolerance", .value = "0.5"},
     {A1 "observer.rule", .value = "freshest"},
     {A1 "observer.old_messages", "hold", .around = {"faults=[{link: all, delay: 2}]"}},
+    {A1 "observer.tolerate", "0", .around = {A1 "observer.rule=resilient"}},
     {A1 "observer.mu", .value = "0.8"},
     {A1 "observer.stale_after", "1", .around = {LOSS}},
     {A1 "observer.E0", .value = "1"},
