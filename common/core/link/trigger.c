@@ -53,8 +53,11 @@ bool ct_trigger_fires(ct_trigger_t *self, ct_subscription_t listener, const ct_e
     ct_estimate_t *prediction = &self->prediction;
     if (self->sent_at < 0 || state->tick - self->sent_at >= listener.heartbeat)
         return true;
-    /* A newer origin alone is no news, but the first one is. */
-    if (prediction->origin == CT_NO_ORIGIN && state->origin != CT_NO_ORIGIN)
+    /* A newer origin alone can wait, unless it is the first or the last heartbeat had none. Else
+     * origins would stall for longer at each hop, and `resilient` would doubt its quorum. */
+    bool origin_is_due =
+        prediction->origin == CT_NO_ORIGIN || state->tick - self->renewed_at >= listener.heartbeat;
+    if (state->origin > prediction->origin && origin_is_due)
         return true;
     if (!listener.holds && !ct_estimate_propagate(prediction, state->tick))
         return true;
@@ -67,6 +70,8 @@ bool ct_trigger_fires(ct_trigger_t *self, ct_subscription_t listener, const ct_e
 
 void ct_trigger_sent(ct_trigger_t *self, const ct_estimate_t *state, bool arrived)
 {
+    if (state->origin > self->prediction.origin)
+        self->renewed_at = state->tick;
     ct_estimate_copy(&self->prediction, state);
     self->sent_at = arrived ? state->tick : -1;
     self->zeta_peak = fmax(self->zeta_peak, largest_entry(ct_estimate_zeta(state)));

@@ -21,8 +21,9 @@ ct_subscription_t ct_subscription(const ct_scenario_t *scenario, int node);
 typedef struct {
     double threshold;
     ct_estimate_t prediction;
-    int64_t sent_at;  /* The tick of the last state sent, or -1 if the listener lacks it. */
-    double zeta_peak; /* The largest entry of any zeta sent. */
+    int64_t sent_at;    /* The tick of the last state sent, or -1 if the listener lacks it. */
+    int64_t renewed_at; /* The tick of the last state sent with a newer origin. */
+    double zeta_peak;   /* The largest entry of any zeta sent. */
 } ct_trigger_t;
 
 /* On failure the arena has failed. */

@@ -44,3 +44,21 @@ Test(on_change, lets_the_observer_settle_however_patient_the_agent_is)
     cr_assert(world_run(&world, 400) <= ON_TRACK);
     world_release(&world);
 }
+
+Test(on_change, keeps_the_quorum_of_a_resilient_fleet_with_a_liar_in_each_layer)
+{
+    world_t world = world_new(
+        "ticks: 3000\nnetwork: {send: on_change}\ngraph: {kind: layers, agents: 12}\n" WORLD_HEAD
+        "faults:\n"
+        "  - {link: all, loss: 0.2, delay: [0, 4]}\n"
+        "  - {liar: a1, frozen: true, fresh: true}\n"
+        "  - {liar: a5, frozen: true, fresh: true}\n"
+        "  - {liar: a9, bias: 5, fresh: true}\n",
+        WORLD_RATE, SETS("defaults.observer={rule: resilient, tolerate: 1}"));
+    world_run(&world, 200);
+    cr_assert(world_run(&world, 3000) <= ON_TRACK);
+    json_t *const *results = world_finish(&world);
+    for (int node = 1; node <= 12; node++)
+        cr_assert_eq(event_tick(results[node], "no_quorum"), -1, "a%d", node);
+    world_release(&world);
+}
