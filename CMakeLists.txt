@@ -52,7 +52,7 @@ cotrack_module(ct_socket_plant FOLDERS agent/plant/socket PUBLIC ct_plant
   PRIVATE ct_program ct_proto PkgConfig::zmq)
 cotrack_module(ct_agent FOLDERS agent/runtime PUBLIC ct_node PRIVATE ct_follower ct_socket_plant)
 cotrack_module(ct_transport FOLDERS common/runtime/transport PUBLIC ct_formats PkgConfig::zmq
-  PRIVATE ct_program)
+  PRIVATE ct_program PkgConfig::sodium)
 cotrack_module(ct_shell FOLDERS common/runtime/shell PUBLIC ct_program
   PRIVATE ct_transport Threads::Threads)
 

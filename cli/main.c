@@ -9,12 +9,19 @@
 
 /* Each is defined in cli/commands. */
 extern const ct_command_t ct_check_command, ct_deploy_command, ct_health_command, ct_learn_command,
-    ct_report_command, ct_run_command, ct_simulate_command, ct_sweep_command, ct_watch_command;
-static const ct_command_t *const commands[] = {&ct_check_command,    &ct_deploy_command,
-                                               &ct_health_command,   &ct_learn_command,
-                                               &ct_report_command,   &ct_run_command,
-                                               &ct_simulate_command, &ct_sweep_command,
-                                               &ct_watch_command,    NULL};
+    ct_report_command, ct_run_command, ct_simulate_command, ct_sweep_command, ct_tell_command,
+    ct_watch_command;
+static const ct_command_t *const commands[] = {&ct_check_command,
+                                               &ct_deploy_command,
+                                               &ct_health_command,
+                                               &ct_learn_command,
+                                               &ct_report_command,
+                                               &ct_run_command,
+                                               &ct_simulate_command,
+                                               &ct_sweep_command,
+                                               &ct_tell_command,
+                                               &ct_watch_command,
+                                               NULL};
 
 static const char *short_name(const ct_command_t *command)
 {

@@ -83,6 +83,21 @@ static ct_status_t advance(ct_role_t *role, const ct_estimate_t *const *heard, c
     return jump(role, role->estimate->tick + 1, error);
 }
 
+static ct_status_t revise(ct_role_t *role, const ct_leader_spec_t *spec, int64_t since,
+                          ct_error_t *error)
+{
+    leader_t *self = (leader_t *)role;
+    int64_t tick = self->reference.now.tick;
+    self->reference.spec = spec;
+    if (since > tick)
+        return CT_OK;
+    ct_reference_t reference;
+    if (!ct_reference_start(&reference, spec, &self->arena))
+        return CT_FAIL_MEMORY(error);
+    self->reference = reference;
+    return jump(role, tick, error);
+}
+
 static void act(ct_role_t *role)
 {
     leader_t *self = (leader_t *)role;
@@ -99,5 +114,6 @@ const ct_role_kind_t ct_leader_kind = {
     .destroy = destroy,
     .advance = advance,
     .jump = jump,
+    .revise = revise,
     .act = act,
 };

@@ -81,7 +81,7 @@ static void print_outcome(const ct_deployment_t *deployment, const target_t *tar
 {
     int nodes = deployment->scenario.node_count, made = deployment->new_key_count;
     printf("Wrote %s for %d nodes into %s. Keys: %d new, %d kept.\nIn that folder, run: ",
-           deployment->name, nodes, deployment->folder, made, nodes + 1 - made);
+           deployment->name, nodes, deployment->folder, made, deployment->key_count - made);
     printf(target->start, deployment->name);
     putchar('\n');
 }

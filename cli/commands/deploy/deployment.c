@@ -2,6 +2,7 @@
 
 #include "folder.h"
 #include "log.h"
+#include "operator_key.h"
 #include "template.h"
 
 #include <ctype.h>
@@ -12,13 +13,9 @@
 /* Every node's file lists the whole graph, so together they grow as the square of this. */
 enum { MAX_DEPLOYED_AGENTS = 1000 };
 
-static ct_status_t keep_key(const char *path, const char *expected, ct_key_pair_t *pair,
-                            ct_error_t *error)
+static ct_status_t keep_key(const char *path, ct_key_pair_t *pair, ct_error_t *error)
 {
     CT_TRY(ct_key_pair_load(path, pair, error));
-    if (expected && strcmp(expected, pair->public_key) != 0)
-        return CT_FAIL(error, CT_ERR_INPUT,
-                       "key mismatch: %s is not the secret half of the key in the scenario", path);
     struct stat info;
     if (stat(path, &info) == 0 && info.st_mode & (S_IRWXG | S_IRWXO))
         ct_log("warning: other users have access to %s. Its mode should be 600", path);
@@ -40,8 +37,17 @@ static ct_status_t provide_key(ct_deployment_t *self, int index, const char *own
                        "remove it from the scenario to have a pair made",
                        owner, path.text);
     ct_key_pair_t pair;
-    CT_TRY(exists ? keep_key(path.text, *public_key, &pair, error)
-                  : ct_key_pair_generate(&pair, error));
+    CT_TRY(exists ? keep_key(path.text, &pair, error) : ct_key_pair_generate(&pair, error));
+    if (strcmp(owner, CT_OPERATOR_NAME) == 0) {
+        ct_operator_key_t key;
+        CT_TRY(ct_operator_key_derive(&pair, &key, error));
+        memcpy(pair.public_key, key.public_key, sizeof pair.public_key);
+    }
+    if (*public_key && strcmp(*public_key, pair.public_key) != 0)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "key mismatch: %s is not the secret half of the key in the scenario",
+                       path.text);
+    self->key_count++;
     *public_key = CT_DEPLOYMENT_TEXT(self, "%s", pair.public_key);
     self->keys[index] =
         CT_DEPLOYMENT_TEXT(self, CT_KEY_FILE_FORMAT, pair.public_key, pair.secret_key);
@@ -61,7 +67,7 @@ ct_status_t ct_deployment_begin(ct_deployment_t *self, ct_error_t *error)
                        MAX_DEPLOYED_AGENTS);
     self->scenario = *self->source;
     self->scenario.nodes = self->nodes = CT_ARENA_NEW(&self->bundle.arena, ct_node_spec_t, count);
-    self->keys = CT_ARENA_NEW(&self->bundle.arena, const char *, count + 1);
+    self->keys = CT_ARENA_NEW(&self->bundle.arena, const char *, count + 2);
     if (self->bundle.arena.failed)
         return CT_FAIL_MEMORY(error);
 
@@ -78,7 +84,10 @@ ct_status_t ct_deployment_begin(ct_deployment_t *self, ct_error_t *error)
                    node->name);
     }
     ct_bundle_add(&self->bundle, "keys/.gitignore", CT_FILE_PLAIN, "*\n");
-    return provide_key(self, count, CT_PAGE_NAME, &self->scenario.watch_key, error);
+    CT_TRY(provide_key(self, count, CT_PAGE_NAME, &self->scenario.watch_key, error));
+    if (self->scenario.mode == CT_MODE_LOCKSTEP)
+        return CT_OK;
+    return provide_key(self, count + 1, CT_OPERATOR_NAME, &self->scenario.operator_key, error);
 }
 
 /* Closes a stream from open_memstream, and moves its text into the arena. */

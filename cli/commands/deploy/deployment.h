@@ -18,8 +18,8 @@ typedef struct {
 
     ct_scenario_t scenario; /* A copy of the source, with keys; its nodes are these: */
     ct_node_spec_t *nodes;
-    const char **keys; /* Each key file's text: the nodes', and last the live page's. */
-    int new_key_count;
+    const char **keys; /* Each key file's text: the nodes', the live page's, the operator's. */
+    int key_count, new_key_count;
     ct_bundle_t bundle; /* Its arena holds all of the above. */
 } ct_deployment_t;
 

@@ -186,6 +186,9 @@ static bool copy_edges(merging_t *self)
             self->nodes[hears[j].node].listener_count++;
         }
         self->nodes[i].name = spec->name;
+        self->nodes[i].address = spec->address;
+        self->nodes[i].bind = spec->bind;
+        self->nodes[i].public_key = spec->public_key;
         self->nodes[i].hops = spec->hops;
         self->nodes[i].hears = hears;
         self->nodes[i].hears_count = spec->hears_count;

@@ -1,5 +1,6 @@
 #include "placement.h"
 
+#include "operator_key.h"
 #include "sockets.h"
 
 #include <errno.h>
@@ -27,6 +28,16 @@ static ct_status_t reserve_port(ct_placement_t *self, ct_address_t *out, ct_erro
     return CT_OK;
 }
 
+static ct_status_t appoint_operator(ct_placement_t *self, const ct_key_pair_t *seed,
+                                    ct_error_t *error)
+{
+    ct_operator_key_t key;
+    CT_TRY(ct_operator_key_derive(seed, &key, error));
+    self->operator_seed = seed;
+    self->scenario.operator_key = ct_arena_printf(&self->arena, "%s", key.public_key);
+    return self->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
+}
+
 ct_status_t ct_place_locally(const ct_scenario_t *scenario, ct_placement_t *self, ct_error_t *error)
 {
     ct_sockets_raise_limit(); /* Each node's port is held by a socket. */
@@ -36,14 +47,17 @@ ct_status_t ct_place_locally(const ct_scenario_t *scenario, ct_placement_t *self
     ct_node_spec_t *nodes = CT_ARENA_NEW(&self->arena, ct_node_spec_t, count);
     self->reservations = CT_ARENA_NEW(&self->arena, int, count);
     if (scenario->security == CT_SECURITY_CURVE)
-        self->keys = CT_ARENA_NEW(&self->arena, ct_key_pair_t, count + 1);
+        self->keys = CT_ARENA_NEW(&self->arena, ct_key_pair_t, count + 2);
     if (self->arena.failed)
         return CT_FAIL_MEMORY(error);
-    for (int i = 0; self->keys && i <= count; i++)
+    for (int i = 0; self->keys && i < count + 2; i++)
         CT_TRY(ct_key_pair_generate(&self->keys[i], error));
 
     self->scenario.nodes = nodes;
     self->scenario.watch_key = self->keys ? self->keys[count].public_key : NULL;
+    self->scenario.operator_key = NULL;
+    if (self->keys)
+        CT_TRY(appoint_operator(self, &self->keys[count + 1], error));
     for (int i = 0; i < count; i++) {
         nodes[i] = scenario->nodes[i];
         nodes[i].bind = (ct_address_t){0};

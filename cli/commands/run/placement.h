@@ -8,7 +8,8 @@
 typedef struct {
     ct_scenario_t scenario; /* Shares all but its nodes and its security with the original. */
     ct_key_pair_t *keys;    /* One for each node, then the live page's; NULL on plain links. */
-    int *reservations;      /* Sockets that keep the ports from everyone but our nodes. */
+    const ct_key_pair_t *operator_seed; /* What the operator's key file holds; likewise. */
+    int *reservations; /* Sockets that keep the ports from everyone but our nodes. */
     int reserved;
     ct_arena_t arena;
 } ct_placement_t;

@@ -1,4 +1,5 @@
 /* cotrack run */
+#include "contact.h"
 #include "folder.h"
 #include "launcher.h"
 #include "live_server.h"
@@ -24,8 +25,11 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
     CT_TRY(ct_plant_commands_start(scenario, &plants, error));
     ct_status_t status =
         scenario->mode == CT_MODE_REALTIME ? ct_plant_commands_await(scenario, error) : CT_OK;
-    if (status == CT_OK)
+    if (status == CT_OK) {
+        int contact = ct_contact_publish(placement, folder);
         status = ct_launch(placement, folder, error);
+        ct_contact_withdraw(folder, contact);
+    }
     if (ct_plant_commands_stop(&plants, error) != CT_OK)
         status = CT_ERR_IO;
     /* A run that failed halfway still gets its results, but the first cause is the one told. */

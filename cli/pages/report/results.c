@@ -7,6 +7,7 @@
 #include "rescore.h"
 #include "summary.h"
 #include "table.h"
+#include "told_json.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -61,6 +62,52 @@ static ct_status_t finish(const char *folder, const ct_scenario_t *scenario, jso
     return CT_OK;
 }
 
+/* The fullest account of the orders that a node of the run has, or NULL. */
+static json_t *find_orders(const ct_scenario_t *scenario, json_t *const *nodes, const char *run)
+{
+    json_t *fullest = NULL;
+    for (int i = 0; i < scenario->node_count; i++) {
+        json_t *told = json_object_get(nodes[i], "told");
+        if (!ct_run_includes(run, nodes[i]))
+            continue;
+        if (ct_json_integer_at(told, "count", 0) > ct_json_integer_at(fullest, "count", 0))
+            fullest = told;
+        if (ct_json_integer_at(told, "late", 0) > 0)
+            ct_log("warning: %s learned of an order after its tick, so a simulation will differ "
+                   "between the two. Its `told_late` events give the ticks",
+                   scenario->nodes[i].name);
+    }
+    return fullest;
+}
+
+static bool is_whole(const ct_scenario_t *scenario)
+{
+    bool whole = scenario->leader != NULL;
+    for (int i = 1; i < scenario->node_count; i++)
+        whole &= scenario->nodes[i].agent != NULL;
+    return whole;
+}
+
+/* The same, under the scenario as the orders changed it, which becomes the folder's. */
+static ct_status_t finish_told(const char *folder, const ct_scenario_t *scenario, json_t **nodes,
+                               json_t *record, bool strict, bool *ok, ct_error_t *error)
+{
+    ct_told_t *told;
+    if (ct_told_from_record(scenario, record, 0, &told, error) != CT_OK)
+        return CT_FAIL(error, CT_ERR_INPUT, "the orders in %s do not fit its scenario: %s", folder,
+                       error->text);
+    scenario = &told->scenario;
+    json_t *summary = ct_summary_new(scenario, nodes);
+    ct_status_t status = json_object_set(summary, "told", json_object_get(record, "orders")) == 0
+                             ? finish(folder, scenario, nodes, summary, strict, ok, error)
+                             : CT_FAIL_MEMORY(error);
+    if (status == CT_OK && is_whole(scenario))
+        status = ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error);
+    json_decref(summary);
+    ct_told_destroy(&told);
+    return status;
+}
+
 ct_status_t ct_results_finish(const char *folder, const ct_scenario_t *scenario,
                               json_t *const *nodes, bool strict, bool *ok, ct_error_t *error)
 {
@@ -71,8 +118,10 @@ ct_status_t ct_results_finish(const char *folder, const ct_scenario_t *scenario,
     for (int i = 0; i < scenario->node_count; i++)
         held[i] = nodes ? json_incref(nodes[i]) : read_node(folder, scenario, i);
     json_t *summary = ct_summary_new(scenario, held);
-    ct_status_t status = summary ? finish(folder, scenario, held, summary, strict, ok, error)
-                                 : CT_FAIL_MEMORY(error);
+    json_t *orders = find_orders(scenario, held, ct_json_text_at(summary, "run", ""));
+    ct_status_t status = !summary ? CT_FAIL_MEMORY(error)
+                         : orders ? finish_told(folder, scenario, held, orders, strict, ok, error)
+                                  : finish(folder, scenario, held, summary, strict, ok, error);
     json_decref(summary);
     for (int i = 0; i < scenario->node_count; i++)
         json_decref(held[i]);

@@ -2,6 +2,7 @@
 #ifndef CT_MESSAGE_H
 #define CT_MESSAGE_H
 
+#include "order.h"
 #include "trigger.h"
 
 enum { CT_PROTOCOL_VERSION = 1 };
@@ -31,6 +32,7 @@ typedef struct {
 
     ct_subscription_t subscription;
     bool up_to_date;
+    int orders;
 } ct_hello_t;
 
 typedef struct {
@@ -61,6 +63,10 @@ typedef enum {
     CT_MESSAGE_REFUSAL,
     CT_MESSAGE_WATCH,
     CT_MESSAGE_STATUS,
+    CT_MESSAGE_ORDER,
+    CT_MESSAGE_RULING,
+    CT_MESSAGE_RECALL,
+    CT_MESSAGE_RELAY,
 } ct_message_kind_t;
 
 typedef struct {
@@ -73,6 +79,10 @@ typedef struct {
         ct_hello_t hello;
         ct_refusal_t refusal;
         ct_watch_t watch;
+        ct_order_t order;
+        ct_ruling_t ruling;
+        int recall; /* How many orders the sender has. */
+        ct_orders_t relay;
         struct {
             const char *status; /* JSON */
             ct_outputs_t outputs;

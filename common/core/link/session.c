@@ -21,6 +21,7 @@ struct ct_session {
     ct_sync_t sync;
     ct_timebase_t guess; /* Kept apart from `sync`, so that no Hello can carry it. */
     uint64_t guessed_run;
+    int orders;
     ct_arena_t arena;
 };
 
@@ -93,6 +94,12 @@ void ct_session_lead(ct_session_t *self, uint64_t run, int64_t now_ns, int64_t r
     self->local.run = run;
     if (self->local.scenario->mode == CT_MODE_REALTIME)
         ct_timebase_set(&self->sync.timebase, now_ns, run_ns);
+    greet_all_now(self);
+}
+
+void ct_session_count_orders(ct_session_t *self, int count)
+{
+    self->orders = count;
     greet_all_now(self);
 }
 
@@ -182,6 +189,7 @@ static void greet(ct_session_t *self, ct_peer_t *peer, int64_t now_ns)
                           .terms = ct_admission_terms(&self->local, peer),
                           .run = self->local.run,
                           .knows = peer->incarnation,
+                          .orders = self->orders,
                           .waiting_for = root_blocker(self)};
     if (hello->terms.realtime)
         ct_sync_write(&self->sync, peer, hello, now_ns);

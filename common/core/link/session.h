@@ -44,6 +44,9 @@ ct_guess_t ct_session_judge_guess(const ct_session_t *self, int64_t now_ns);
 /* Once it is right or wrong. */
 void ct_session_drop_guess(ct_session_t *self, int64_t now_ns);
 
+/* How many of the run's orders its Hellos say that it has. The neighbours are told at once. */
+void ct_session_count_orders(ct_session_t *self, int count);
+
 /* Sends this tick's estimate to the listeners. In lockstep every tick is published, in order, and
  * only once nothing holds it up. */
 void ct_session_publish(ct_session_t *self, const ct_estimate_t *estimate);

@@ -76,7 +76,6 @@ static ct_status_t reschedule(ct_node_t *self, const ct_schedule_t *schedule, ct
                               ct_error_t *error)
 {
     const ct_scenario_t *scenario = self->scenario;
-    CT_TRY(ct_check_link_faults(scenario, schedule, error));
     ct_inbox_t *inboxes = CT_ARENA_NEW(arena, ct_inbox_t, self->spec->hears_count);
     for (int i = 0; i < self->spec->hears_count && !arena->failed; i++)
         inboxes[i] = ct_inbox_rescheduled(&self->inboxes[i], scenario, schedule, self->tick, arena);
@@ -92,13 +91,10 @@ static ct_status_t reschedule(ct_node_t *self, const ct_schedule_t *schedule, ct
     return CT_OK;
 }
 
-ct_status_t ct_node_set_faults(ct_node_t *self, const ct_fault_t *added, int count,
-                               ct_error_t *error)
+ct_status_t ct_node_set_schedule(ct_node_t *self, const ct_schedule_t *schedule, ct_error_t *error)
 {
     ct_arena_t arena = {0};
-    const ct_schedule_t *schedule = ct_schedule_extended(self->scenario, added, count, &arena);
-    ct_status_t status =
-        arena.failed ? CT_FAIL_MEMORY(error) : reschedule(self, schedule, &arena, error);
+    ct_status_t status = reschedule(self, schedule, &arena, error);
     ct_arena_release(&arena);
     return status;
 }

@@ -63,14 +63,10 @@ ct_status_t ct_node_new(const ct_role_kind_t *kind, const ct_scenario_t *scenari
                         int lookahead, bool waits, ct_node_t **out, ct_error_t *error);
 void ct_node_destroy(ct_node_t **self);
 
-/* From now on the node follows the scenario's faults and then `added`, in place of those that an
- * earlier call added. They are link faults, partitions and liars; the array is copied, and what it
- * points to is borrowed. Every message of a later tick than the node's gets the fate that it would
- * have had if the scenario had listed them all. To end a fault, keep it in its place with an
- * earlier `until` (or `stop`, if it repeats), since a fault's place decides its random numbers.
- * Fails as ct_check_link_faults does, and then changes nothing. */
-ct_status_t ct_node_set_faults(ct_node_t *self, const ct_fault_t *added, int count,
-                               ct_error_t *error);
+/* From now on the node follows `schedule`, which it borrows, and which has passed
+ * ct_check_link_faults. Every message of a later tick than the node's gets the fate that it would
+ * have had under that schedule from the start. On failure nothing changes. */
+ct_status_t ct_node_set_schedule(ct_node_t *self, const ct_schedule_t *schedule, ct_error_t *error);
 
 /* What it tells its listeners at this tick: its role's estimate, unless it is a liar. NULL if the
  * role has none. Valid until the node next changes. */

@@ -21,6 +21,10 @@ typedef struct {
     ct_status_t (*advance)(ct_role_t *self, const ct_estimate_t *const *heard, ct_error_t *error);
     /* Moves on to a later tick at once, hearing nothing on the way. */
     ct_status_t (*jump)(ct_role_t *self, int64_t tick, ct_error_t *error);
+    /* Optional. Follows `leader` from now on, and borrows it. That differs from the last only in
+     * changes from tick `since` on; if the role is past that tick, it works its state out anew. */
+    ct_status_t (*revise)(ct_role_t *self, const ct_leader_spec_t *leader, int64_t since,
+                          ct_error_t *error);
     /* Optional. `late`: the next tick is due already. */
     void (*measure)(ct_role_t *self, bool late);
     /* Ends the tick, and fills in `row` and `output`. */

@@ -331,6 +331,8 @@ static const ct_setting_t network[] = {
      .help = "`curve`, `none`, or `auto`: none on loopback and CURVE elsewhere."},
     {"watch_key", CT_AS_PUBLIC_KEY, SCENARIO(watch_key),
      .help = "The public key that the live page connects with."},
+    {"operator_key", CT_AS_PUBLIC_KEY, SCENARIO(operator_key),
+     .help = "The public key of whoever may use `cotrack tell`."},
     {0},
 };
 

@@ -49,7 +49,8 @@ typedef struct {
     ct_mat_t E, F, v0;
     const ct_change_t *changes; /* By increasing tick. */
     int change_count;
-    int change_room; /* Kept by ct_leader_add_change. */
+    double discretize; /* The period that its file sampled E with, or 0. It is not written back. */
+    int change_room;   /* Kept by ct_leader_add_change. */
     /* Or no matrix. A row for each point: its tick, then the outputs. E and F are then those of the
      * quintics between the points, and there is no v0. */
     ct_mat_t trajectory;
@@ -162,7 +163,8 @@ typedef struct {
     ct_send_t send;
     double threshold; /* The error in a predicted zeta that `on_change` lets pass. */
     ct_security_t security;
-    const char *watch_key; /* The live page's public key, or NULL. */
+    const char *watch_key;    /* The live page's public key, or NULL. */
+    const char *operator_key; /* The one that orders are signed for, or NULL. */
 
     int q, p;                       /* The leader's states; outputs (0 if this file cannot tell). */
     const ct_leader_spec_t *leader; /* NULL where the file gives only the leader's size. */

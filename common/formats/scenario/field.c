@@ -300,6 +300,8 @@ ct_status_t ct_field_path(ct_field_t field, const char **out)
     ct_reader_t *reader = field.reader;
     if (!ct_field_is(field, CT_VALUE_TEXT))
         return CT_EXPECTED(field, "the name of a file");
+    if (!reader->folder)
+        return CT_REFUSE(field, "no file can be read here: give the values themselves");
     const char *name = field.value->text, *folder = *reader->folder ? reader->folder : "./";
     *out = ct_arena_printf(&reader->scratch, "%s%s", *name == '/' ? "" : folder, name);
     return *out ? CT_OK : CT_FAIL_MEMORY(reader->error);

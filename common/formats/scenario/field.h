@@ -14,7 +14,7 @@ typedef struct {
     ct_scenario_request_t request;
     ct_arena_t scratch;       /* Lasts as long as the reading. */
     const char *label;        /* The file, for messages. */
-    const char *folder;       /* What relative paths start from: empty, or ending in a slash. */
+    const char *folder;       /* Of relative paths: empty, or ending in a slash. NULL: no files. */
     void *memos;              /* Matrices already worked out; see matrix_field.h. */
     void *replays;            /* Likewise, the traces of `replay`. */
     int64_t numbers;          /* Held so far. */

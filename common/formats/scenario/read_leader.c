@@ -1,6 +1,8 @@
 /* The leader: its model or trajectory, and its changes; or only its size. */
 #include "sections.h"
 
+#include <string.h>
+
 /* Each kind of leader has its own kind of change, and the other's keys would only be "unknown". */
 static ct_status_t check_kind_of_changes(ct_field_t changes, bool has_trajectory)
 {
@@ -14,6 +16,15 @@ static ct_status_t check_kind_of_changes(ct_field_t changes, bool has_trajectory
                                    "not by E, F or v");
     }
     return CT_OK;
+}
+
+ct_status_t ct_read_leader_changes(ct_field_t leader, bool has_trajectory, ct_leader_spec_t *spec)
+{
+    const ct_setting_t *row = has_trajectory ? ct_trajectory_settings : ct_leader_settings;
+    while (strcmp(row->key, "changes") != 0)
+        row++;
+    CT_TRY(check_kind_of_changes(ct_field_at(&leader, "changes"), has_trajectory));
+    return ct_read_settings(leader, (const ct_setting_t[]){*row, {0}}, spec);
 }
 
 ct_status_t ct_read_leader(ct_field_t leader, bool needed)
@@ -39,6 +50,9 @@ ct_status_t ct_read_leader(ct_field_t leader, bool needed)
         return CT_FAIL_MEMORY(reader->error);
     reader->scenario->leader = spec;
     CT_TRY(check_kind_of_changes(ct_field_at(&leader, "changes"), has_trajectory));
-    return has_trajectory ? ct_read_trajectory(leader, spec)
-                          : ct_read_settings(leader, ct_leader_settings, spec);
+    if (has_trajectory)
+        return ct_read_trajectory(leader, spec);
+    CT_TRY(ct_read_settings(leader, ct_leader_settings, spec));
+    return ct_field_number(ct_field_at(&leader, "discretize"), (ct_range_t){.max = INFINITY},
+                           &spec->discretize);
 }

@@ -147,11 +147,8 @@ static ct_status_t read_lines(trace_t *trace, ct_csv_t *csv, int64_t *line_numbe
 
 static ct_status_t read_file(trace_t *trace, ct_field_t file)
 {
-    ct_reader_t *reader = file.reader;
-    const char *name = file.value->text, *folder = *reader->folder ? reader->folder : "./";
-    const char *path = ct_arena_printf(&reader->scratch, "%s%s", *name == '/' ? "" : folder, name);
-    if (!path)
-        return CT_FAIL_MEMORY(reader->error);
+    const char *path;
+    CT_TRY(ct_field_path(file, &path));
     ct_csv_t *csv = NULL;
     ct_error_t cause;
     int64_t line = 0;

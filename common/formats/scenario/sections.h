@@ -38,6 +38,8 @@ ct_status_t ct_check_addresses_differ(ct_field_t agents);
 
 /* Of a leader that has one, with its changes. Also settles the reader's p and q. */
 ct_status_t ct_read_trajectory(ct_field_t leader, ct_leader_spec_t *spec);
+/* Only its `changes`. The reader must know p and q. */
+ct_status_t ct_read_leader_changes(ct_field_t leader, bool has_trajectory, ct_leader_spec_t *spec);
 /* Unless they are `needed`, a node may leave its values out. */
 ct_status_t ct_read_leader(ct_field_t leader, bool needed);
 ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t **out);

@@ -18,6 +18,8 @@ struct ct_wire {
     uint8_t *encoded;
     uint8_t *heap; /* What protobuf-c allocates from while decoding. */
     size_t heap_size, heap_used;
+    ct_order_t relayed[CT_MAX_RELAYED];
+    Cotrack__Order orders[CT_MAX_RELAYED], *order_list[CT_MAX_RELAYED]; /* For encoding. */
     ct_arena_t arena;
 };
 
@@ -102,6 +104,40 @@ static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *term
     out.heartbeat = hello->subscription.heartbeat;
     out.holds = hello->subscription.holds;
     out.up_to_date = hello->up_to_date;
+    out.orders = hello->orders;
+    return out;
+}
+
+static Cotrack__Order *encode_order(const ct_order_t *order, Cotrack__Order *out)
+{
+    cotrack__order__init(out);
+    out->run = order->run;
+    out->id = order->id;
+    out->number = order->number;
+    out->at = order->at;
+    out->kind = order->kind;
+    out->text = (char *)order->text;
+    out->signature = (ProtobufCBinaryData){CT_SIGNATURE_SIZE, (uint8_t *)order->signature};
+    return out;
+}
+
+static Cotrack__Ruling encode_ruling(const ct_ruling_t *ruling)
+{
+    Cotrack__Ruling out = COTRACK__RULING__INIT;
+    out.id = ruling->id;
+    out.kind = ruling->kind;
+    out.number = ruling->number;
+    out.at = ruling->at;
+    out.reason = (char *)ruling->reason;
+    return out;
+}
+
+static Cotrack__Relay encode_relay(ct_wire_t *self, ct_orders_t orders)
+{
+    Cotrack__Relay out = COTRACK__RELAY__INIT;
+    out.orders = self->order_list;
+    for (int i = 0; i < orders.count && i < CT_MAX_RELAYED; i++)
+        out.orders[out.n_orders++] = encode_order(&orders.items[i], &self->orders[i]);
     return out;
 }
 
@@ -121,6 +157,9 @@ const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t 
     Cotrack__Refusal refusal = COTRACK__REFUSAL__INIT;
     Cotrack__Watch watch = COTRACK__WATCH__INIT;
     Cotrack__Status status = COTRACK__STATUS__INIT;
+    Cotrack__Ruling ruling;
+    Cotrack__Recall recall = COTRACK__RECALL__INIT;
+    Cotrack__Relay relay;
     envelope.version = CT_PROTOCOL_VERSION;
     envelope.sender = (char *)message->sender;
     envelope.incarnation = message->incarnation;
@@ -155,6 +194,25 @@ const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t 
         status.n_values = (size_t)message->outputs.count * message->outputs.p;
         envelope.body_case = COTRACK__ENVELOPE__BODY_STATUS;
         envelope.status = &status;
+        break;
+    case CT_MESSAGE_ORDER:
+        envelope.body_case = COTRACK__ENVELOPE__BODY_ORDER;
+        envelope.order = encode_order(&message->order, &self->orders[0]);
+        break;
+    case CT_MESSAGE_RULING:
+        ruling = encode_ruling(&message->ruling);
+        envelope.body_case = COTRACK__ENVELOPE__BODY_RULING;
+        envelope.ruling = &ruling;
+        break;
+    case CT_MESSAGE_RECALL:
+        recall.have = message->recall;
+        envelope.body_case = COTRACK__ENVELOPE__BODY_RECALL;
+        envelope.recall = &recall;
+        break;
+    case CT_MESSAGE_RELAY:
+        relay = encode_relay(self, message->relay);
+        envelope.body_case = COTRACK__ENVELOPE__BODY_RELAY;
+        envelope.relay = &relay;
         break;
     }
     if (!surely_fits(self, message) &&
@@ -219,7 +277,8 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
 {
     const Cotrack__Terms *terms = in->terms;
     if (!terms || terms->leader_states > CT_MAX_LEADER_STATES || terms->outputs > CT_MAX_OUTPUTS ||
-        strlen(in->receiver) > CT_MAX_NAME || strlen(in->waiting_for) > CT_MAX_NAME)
+        strlen(in->receiver) > CT_MAX_NAME || strlen(in->waiting_for) > CT_MAX_NAME ||
+        in->orders > CT_MAX_ORDERS)
         return "its greeting is malformed";
     if (!is_count(in->sent) || !is_count(in->acknowledged) || !is_count(in->received) ||
         !is_count(in->consumed) || !is_time(in->sent_at_ns) || !is_time(in->echo_ns) ||
@@ -254,6 +313,7 @@ static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
         .distance_ns = in->distance_ns,
         .subscription = {.heartbeat = in->heartbeat, .holds = in->holds},
         .up_to_date = in->up_to_date,
+        .orders = (int)in->orders,
     };
     return NULL;
 }
@@ -271,6 +331,40 @@ static const char *decode_outputs(const Cotrack__Status *in, ct_outputs_t *out)
                           .p = (int)in->outputs,
                           .values = in->values};
     return NULL;
+}
+
+/* One number past the limit is let through, so that the leader can say why it refuses. */
+static const char *decode_order(const Cotrack__Order *in, ct_order_t *out)
+{
+    *out = (ct_order_t){.run = in->run, .id = in->id, .text = in->text};
+    if (in->number == 0 || in->number > CT_MAX_ORDERS + 1 || !is_count(in->at) ||
+        in->kind >= CT_ORDER_KINDS || in->signature.len != CT_SIGNATURE_SIZE ||
+        strlen(in->text) > CT_MAX_ORDER_SIZE)
+        return "its order is malformed";
+    out->number = (int)in->number;
+    out->at = in->at;
+    out->kind = in->kind;
+    memcpy(out->signature, in->signature.data, CT_SIGNATURE_SIZE);
+    return NULL;
+}
+
+static const char *decode_ruling(const Cotrack__Ruling *in, ct_ruling_t *out)
+{
+    if (in->kind >= CT_RULING_KINDS || in->number > CT_MAX_ORDERS + 1 || !is_count(in->at))
+        return "its ruling is malformed";
+    *out = (ct_ruling_t){in->id, in->kind, (int)in->number, in->at, in->reason};
+    return NULL;
+}
+
+static const char *decode_relay(ct_wire_t *self, const Cotrack__Relay *in, ct_orders_t *out)
+{
+    if (in->n_orders == 0 || in->n_orders > CT_MAX_RELAYED)
+        return "it relays no orders, or too many";
+    *out = (ct_orders_t){self->relayed, (int)in->n_orders};
+    const char *problem = NULL;
+    for (int i = 0; i < out->count && !problem; i++)
+        problem = decode_order(in->orders[i], &self->relayed[i]);
+    return problem;
 }
 
 const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_message_t *out)
@@ -309,6 +403,19 @@ const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_m
         out->kind = CT_MESSAGE_STATUS;
         out->status = in->status->json;
         return decode_outputs(in->status, &out->outputs);
+    case COTRACK__ENVELOPE__BODY_ORDER:
+        out->kind = CT_MESSAGE_ORDER;
+        return decode_order(in->order, &out->order);
+    case COTRACK__ENVELOPE__BODY_RULING:
+        out->kind = CT_MESSAGE_RULING;
+        return decode_ruling(in->ruling, &out->ruling);
+    case COTRACK__ENVELOPE__BODY_RECALL:
+        out->kind = CT_MESSAGE_RECALL;
+        out->recall = (int)(in->recall->have < CT_MAX_ORDERS ? in->recall->have : CT_MAX_ORDERS);
+        return NULL;
+    case COTRACK__ENVELOPE__BODY_RELAY:
+        out->kind = CT_MESSAGE_RELAY;
+        return decode_relay(self, in->relay, &out->relay);
     default:
         return "it is empty";
     }

@@ -29,6 +29,7 @@ struct ct_background {
     bool gains_changed, describing;
     const char *saved_phase;
     uint64_t saved_run;
+    int saved_orders;
 
     /* Owned by the saver's thread while it is busy. */
     json_t *state;
@@ -50,7 +51,8 @@ static ct_status_t flush(void *context, ct_error_t *error)
     return ct_trace_flush(((ct_shell_t *)context)->trace, error);
 }
 
-/* NAME.json is brought up to date with each phase and run, for a node that is killed for good. */
+/* NAME.json is brought up to date with each phase, run and order, for a node that is killed for
+ * good. */
 static ct_status_t write_state_and_result(ct_background_t *self, ct_error_t *error)
 {
     const char *folder = self->shell->options->folder, *name = self->shell->name;
@@ -85,6 +87,8 @@ static void take_snapshot(ct_background_t *self)
     uint64_t run = ct_session_run(self->shell->session);
     self->result_is_stale |=
         self->saved_phase && (phase != self->saved_phase || run != self->saved_run);
+    self->result_is_stale |= ct_steering_count(self->shell->steering) != self->saved_orders;
+    self->saved_orders = ct_steering_count(self->shell->steering);
     self->saved_run = run;
     self->saved_phase = phase;
     self->state = ct_entry_snapshot(self->shell);
@@ -247,7 +251,9 @@ void ct_background_write(ct_background_t *self, int64_t now_ns)
             now_ns + ct_min(ct_max(SAVE_NS, SAVE_DUTY * took_ns), LONGEST_SAVE_PAUSE_NS);
     const ct_role_t *role = self->shell->node->role;
     bool gains_current = !role->resumable || (!self->gains_changed && !self->describing);
-    bool due = now_ns >= self->save_at_ns || (role->resumable && role->phase != self->saved_phase);
+    bool due = now_ns >= self->save_at_ns ||
+               (role->resumable && role->phase != self->saved_phase) ||
+               ct_steering_count(self->shell->steering) != self->saved_orders;
     if (due && gains_current && !ct_worker_is_busy(self->saver.worker)) {
         take_snapshot(self);
         ct_writer_start(&self->saver);

@@ -62,7 +62,7 @@ json_t *ct_entry_snapshot(const ct_shell_t *self)
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *state = ct_node_report(self->node, &figures, SIZE_MAX);
     json_int_t started_ns = ct_wall_clock_ns() - run_ns_now(self);
-    if (state && ct_node_save(self->node, state) &&
+    if (state && ct_node_save(self->node, state) && ct_steering_add_record(self->steering, state) &&
         json_object_update_new(json_object_get(state, "resume"),
                                json_pack("{so sI}", "incarnation",
                                          ct_json_from_id(self->incarnation), "started_ns",
@@ -111,7 +111,7 @@ static bool lead_saved_run(ct_shell_t *self)
     return self->saved != NULL;
 }
 
-/* The reference is a function of the tick, so the run's name and time are all that it needs. */
+/* The reference is a function of the tick and the orders, which its listeners have too. */
 static void lead_listeners_run(ct_shell_t *self)
 {
     uint64_t run = ct_session_run(self->session);
@@ -203,11 +203,20 @@ static ct_status_t catch_up(ct_shell_t *self, int64_t tick, ct_error_t *error)
     return CT_OK;
 }
 
+static ct_status_t await_orders(ct_shell_t *self, ct_error_t *error)
+{
+    int64_t began_ns = ct_clock_ns();
+    while (ct_clock_ns() < began_ns + ct_steering_patience_ns(self))
+        CT_TRY(ct_shell_pump(self, ct_clock_ns() + CT_MS, error));
+    return CT_OK;
+}
+
 ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
 {
     const ct_shell_options_t *options = self->options;
     CT_TRY(options->node == CT_LEADER ? lead(self, error) : follow(self, error));
     CT_TRY(ct_shell_service(self, NULL, error)); /* Passes on the time before the disk is used. */
+    CT_TRY(await_orders(self, error));
 
     bool returning = files_are_of_this_run(self);
     const json_t *saved = returning ? self->saved : NULL;
@@ -246,6 +255,7 @@ bool ct_entry_check_guess(ct_shell_t *self)
 ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error)
 {
     ct_node_t *old = self->node, *node;
+    CT_TRY(ct_steering_forget(self, error));
     self->saved = ct_entry_snapshot(self);
     if (!self->saved || !ct_node_add_gains(old, self->saved))
         return CT_FAIL_MEMORY(error);

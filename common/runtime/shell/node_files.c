@@ -124,8 +124,9 @@ static ct_status_t write_result(ct_shell_t *self, ct_error_t *error)
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *result = ct_node_result(self->node, &figures);
     ct_status_t status =
-        result ? ct_folder_write_json(self->options->folder, self->name, result, error)
-               : CT_FAIL_MEMORY(error);
+        result && ct_steering_add_record(self->steering, result)
+            ? ct_folder_write_json(self->options->folder, self->name, result, error)
+            : CT_FAIL_MEMORY(error);
     json_decref(result);
     return status;
 }

@@ -125,6 +125,8 @@ static void answer_watcher(ct_shell_t *self, ct_watch_t watch)
 {
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *report = ct_node_report(self->node, &figures, WATCHED_EVENTS);
+    if (report)
+        ct_steering_add_status(self, report);
     size_t size;
     char *text = report ? ct_status_text(report, &size) : NULL;
     ct_outputs_t outputs = {0};
@@ -140,6 +142,21 @@ static void answer_watcher(ct_shell_t *self, ct_watch_t watch)
     json_decref(report);
 }
 
+/* Returns NULL, or why the message is dropped. */
+static const char *dispatch(ct_shell_t *self, const ct_message_t *message)
+{
+    ct_message_kind_t kind = message->kind;
+    if (kind == CT_MESSAGE_ORDER || kind == CT_MESSAGE_RECALL || kind == CT_MESSAGE_RELAY)
+        return ct_steering_receive(self, message);
+    if (kind == CT_MESSAGE_WATCH)
+        answer_watcher(self, message->watch);
+    else
+        ct_session_receive(self->session, message, ct_clock_ns());
+    if (kind == CT_MESSAGE_HELLO)
+        ct_steering_read_hello(self, message);
+    return NULL;
+}
+
 static bool handle_one(ct_shell_t *self, int wait_ms)
 {
     ct_message_t message;
@@ -148,12 +165,12 @@ static bool handle_one(ct_shell_t *self, int wait_ms)
         return false;
     if (!problem && (message.kind == CT_MESSAGE_STATE || message.kind == CT_MESSAGE_HELLO))
         count_bytes(self, message.sender, message.kind, message.size);
+    if (!problem)
+        problem = dispatch(self, &message);
+    if (problem && message.kind == CT_MESSAGE_ORDER)
+        ct_steering_refuse(self, &message.order, problem);
     if (problem)
         reject(self, message.sender, *problem ? problem : NULL);
-    else if (message.kind == CT_MESSAGE_WATCH)
-        answer_watcher(self, message.watch);
-    else
-        ct_session_receive(self->session, &message, ct_clock_ns());
     return true;
 }
 
@@ -197,7 +214,9 @@ ct_status_t ct_shell_service(ct_shell_t *self, int64_t *wake_at_ns, ct_error_t *
     } else if (!self->told.ready) {
         tell_launcher(self);
     }
-    int64_t due_ns = ct_min(ct_session_poll(self->session, now_ns), self->housekeeping_at_ns);
+    int64_t due_ns = self->housekeeping_at_ns;
+    CT_TRY(ct_steering_service(self, now_ns, &due_ns, error));
+    due_ns = ct_min(due_ns, ct_session_poll(self->session, now_ns));
     if (wake_at_ns)
         *wake_at_ns = ct_min(*wake_at_ns, due_ns);
     if (ct_signal_caught())

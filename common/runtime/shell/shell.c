@@ -61,8 +61,10 @@ static ct_status_t set_up(ct_shell_t *self, ct_events_t *first_events, ct_error_
     self->incarnation = ct_entry_random_id() >> CT_RESTART_BITS << CT_RESTART_BITS;
     if (!lockstep)
         ct_entry_load_state(self);
-    return ct_session_new(scenario, options->node, self->incarnation, ct_shell_port(self),
-                          &self->session, error);
+    CT_TRY(ct_session_new(scenario, options->node, self->incarnation, ct_shell_port(self),
+                          &self->session, error));
+    CT_TRY(ct_steering_new(scenario, options->node, &self->steering, error));
+    return ct_steering_restore(self, self->saved, error);
 }
 
 static void print_outcome(const ct_shell_t *self)
@@ -145,6 +147,7 @@ int ct_shell_run(const ct_shell_options_t *options)
     ct_trace_destroy(&self.trace);
     ct_session_destroy(&self.session);
     ct_node_destroy(&self.node);
+    ct_steering_destroy(&self.steering);
     ct_transport_destroy(&self.transport);
     if (self.lock >= 0)
         close(self.lock);

@@ -14,6 +14,8 @@
 #include "transport.h"
 #include "worker.h"
 
+typedef struct ct_steering ct_steering_t;
+
 typedef struct {
     const ct_shell_options_t *options;
     const ct_scenario_t *scenario;
@@ -25,6 +27,7 @@ typedef struct {
     ct_node_t *node;
     ct_session_t *session;
     ct_transport_t *transport;
+    ct_steering_t *steering;
     ct_trace_t *trace;
     ct_recent_t recent; /* In the node's arena. */
     ct_worker_t *learner;
@@ -39,6 +42,32 @@ typedef struct {
     int logged_count;
     int64_t log_window_ends_ns;
 } ct_shell_t;
+
+/* steering.c */
+ct_status_t ct_steering_new(const ct_scenario_t *scenario, int node, ct_steering_t **out,
+                            ct_error_t *error);
+/* After the node, which borrows from it. */
+void ct_steering_destroy(ct_steering_t **self);
+/* An Order, a Recall or a Relay. Returns NULL, or why it is dropped. */
+const char *ct_steering_receive(ct_shell_t *shell, const ct_message_t *message);
+void ct_steering_read_hello(ct_shell_t *shell, const ct_message_t *message);
+/* Answers the order being received, which the transport has found fault with. */
+void ct_steering_refuse(ct_shell_t *shell, const ct_order_t *order, const char *reason);
+/* Puts orders in force once they are read, and asks for those that are missing. It may bring
+ * `*wake_at_ns` forward. */
+ct_status_t ct_steering_service(ct_shell_t *shell, int64_t now_ns, int64_t *wake_at_ns,
+                                ct_error_t *error);
+/* How long a node that has yet to join should wait for orders that it lacks; 0 if there are none.
+ */
+int64_t ct_steering_patience_ns(const ct_shell_t *shell);
+/* Puts the orders of a saved state, which may be NULL, in force. */
+ct_status_t ct_steering_restore(ct_shell_t *shell, const json_t *saved, ct_error_t *error);
+/* Goes back to the scenario as it was written. */
+ct_status_t ct_steering_forget(ct_shell_t *shell, ct_error_t *error);
+int ct_steering_count(const ct_steering_t *self);
+/* Adds "told" to a result or a state, if anything was. False if memory runs out. */
+bool ct_steering_add_record(const ct_steering_t *self, json_t *report);
+void ct_steering_add_status(const ct_shell_t *shell, json_t *report);
 
 /* node_files.c */
 ct_node_figures_t ct_shell_figures(const ct_shell_t *self);

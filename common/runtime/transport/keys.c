@@ -59,14 +59,18 @@ static bool is_exposed(ct_address_t address)
     return address.host && !ct_host_is_loopback(address.host);
 }
 
-bool ct_scenario_uses_curve(const ct_scenario_t *scenario)
+bool ct_scenario_is_exposed(const ct_scenario_t *scenario)
 {
-    if (scenario->security != CT_SECURITY_AUTO)
-        return scenario->security == CT_SECURITY_CURVE;
     for (int i = 0; i < scenario->node_count; i++)
         if (is_exposed(scenario->nodes[i].address) || is_exposed(scenario->nodes[i].bind))
             return true;
     return false;
+}
+
+bool ct_scenario_uses_curve(const ct_scenario_t *scenario)
+{
+    return scenario->security == CT_SECURITY_AUTO ? ct_scenario_is_exposed(scenario)
+                                                  : scenario->security == CT_SECURITY_CURVE;
 }
 
 ct_status_t ct_key_pair_require(const char *path, const char *owner, const char *expected,

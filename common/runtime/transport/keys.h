@@ -19,6 +19,8 @@ ct_status_t ct_key_pair_load(const char *path, ct_key_pair_t *out, ct_error_t *e
 bool ct_key_pair_print(const ct_key_pair_t *self, int file);
 
 bool ct_host_is_loopback(const char *host);
+/* Whether any node has an address off loopback. */
+bool ct_scenario_is_exposed(const ct_scenario_t *scenario);
 /* True under `security: curve`; and by default, once any address is off loopback. */
 bool ct_scenario_uses_curve(const ct_scenario_t *scenario);
 

@@ -1,5 +1,5 @@
 /* The one socket on which a node hears everything. Under CURVE it admits only the keys of the
- * node's neighbours and of the live page. */
+ * node's neighbours, of the live page and of the operator. */
 #ifndef CT_LISTENER_H
 #define CT_LISTENER_H
 

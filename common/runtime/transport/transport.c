@@ -3,6 +3,7 @@
 #include "dialer.h"
 #include "duration.h"
 #include "listener.h"
+#include "operator_key.h"
 #include "streak.h"
 #include "wire.h"
 
@@ -16,6 +17,7 @@ struct ct_transport {
     const ct_scenario_t *scenario;
     const ct_node_spec_t *spec;
     ct_key_pair_t keys;
+    char operator_key[CT_KEY_LENGTH + 1]; /* The one that it connects with, or "". */
     ct_wire_t *wire;
     ct_listener_t *listener;
     ct_dialer_t **dialers; /* By node; NULL for all but the neighbours. */
@@ -37,7 +39,7 @@ static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec
 {
     const ct_scenario_t *scenario = self->scenario;
     int edge_count = spec->hears_count + spec->listener_count, admitted_count = 0;
-    const char **admitted = CT_ARENA_NEW(&self->arena, const char *, edge_count + 2);
+    const char **admitted = CT_ARENA_NEW(&self->arena, const char *, edge_count + 3);
     self->neighbours = CT_ARENA_NEW(&self->arena, int, edge_count);
     self->dialers = CT_ARENA_NEW(&self->arena, ct_dialer_t *, scenario->node_count);
     if (self->arena.failed)
@@ -52,6 +54,8 @@ static ct_status_t open_sockets(ct_transport_t *self, const ct_node_spec_t *spec
     }
     if (scenario->watch_key)
         admitted[admitted_count++] = scenario->watch_key;
+    if (scenario->operator_key && ct_operator_link_key(scenario->operator_key, self->operator_key))
+        admitted[admitted_count++] = self->operator_key;
     if (spec->public_key) /* For `cotrack health`. */
         admitted[admitted_count++] = spec->public_key;
     /* Listening comes first, so that a process whose port is taken disturbs nobody. */
@@ -128,10 +132,18 @@ static const char *key_owner(const ct_transport_t *self, const char *key, const 
 static const char *check_key(ct_transport_t *self, const char *key, ct_message_t *message)
 {
     const char *owner = key_owner(self, key, message->sender);
+    bool from_operator = *key && strcmp(key, self->operator_key) == 0;
+    if (message->kind == CT_MESSAGE_ORDER) {
+        message->sender = owner ? owner : "";
+        return from_operator ? NULL : "key mismatch: only the operator's key can give an order";
+    }
     if (message->kind == CT_MESSAGE_WATCH || (owner && strcmp(owner, message->sender) == 0))
         return NULL;
     ct_error_set(&self->problem, "key mismatch: it claims to be %s, under the key of %s",
-                 message->sender, owner ? owner : "the live page");
+                 message->sender,
+                 owner           ? owner
+                 : from_operator ? "the operator"
+                                 : "the live page");
     message->sender = owner ? owner : "";
     return self->problem.text;
 }
@@ -163,7 +175,7 @@ bool ct_transport_receive(ct_transport_t *self, int wait_ms, ct_message_t *out,
     ct_delivery_t delivery;
     if (!ct_listener_receive(self->listener, wait_ms, &delivery))
         return false;
-    out->sender = "";
+    *out = (ct_message_t){.sender = ""};
     *problem = delivery.bytes ? ct_wire_decode(self->wire, delivery.bytes, delivery.size, out)
                               : "it has several frames";
     out->size = delivery.size;

@@ -14,38 +14,50 @@ struct ct_watcher {
     ct_key_pair_t keys;
     ct_wire_t *wire;
     ct_outputs_t outputs; /* In the wire's buffer. */
+    ct_ruling_t ruling;   /* None if it has no reason. */
+    ct_error_t reason;
     line_t lines[];
 };
 
-static ct_status_t dial_all(ct_watcher_t *self, const char *key_path, ct_error_t *error)
+static ct_status_t dial_all(ct_watcher_t *self, const ct_key_pair_t *keys, ct_error_t *error)
 {
     const ct_scenario_t *scenario = self->scenario;
-    bool curve = ct_scenario_uses_curve(scenario);
-    if (curve)
-        CT_TRY(ct_key_pair_require(key_path, "the live page (network.watch_key)",
-                                   scenario->watch_key, &self->keys, error));
+    if (keys)
+        self->keys = *keys;
     CT_TRY(ct_wire_new(scenario->q, 0, &self->wire, error));
-    ct_sockets_prepare(scenario->node_count);
     for (int i = 0; i < scenario->node_count; i++) {
         ct_callee_t callee = {.node = &scenario->nodes[i],
-                              .keys = curve ? &self->keys : NULL,
+                              .keys = keys ? &self->keys : NULL,
                               .max_message_size = ct_wire_max_size(self->wire)};
         CT_TRY(ct_dialer_new(callee, &self->lines[i].dialer, error));
     }
     return CT_OK;
 }
 
-ct_status_t ct_watcher_new(const ct_scenario_t *scenario, const char *key_path, ct_watcher_t **out,
-                           ct_error_t *error)
+ct_status_t ct_watcher_new_as(const ct_scenario_t *scenario, const ct_key_pair_t *keys,
+                              ct_watcher_t **out, ct_error_t *error)
 {
     ct_watcher_t *self = *out = calloc(1, sizeof *self + scenario->node_count * sizeof(line_t));
     if (!self)
         return CT_FAIL_MEMORY(error);
     self->scenario = scenario;
-    ct_status_t status = dial_all(self, key_path, error);
+    ct_status_t status = dial_all(self, keys, error);
     if (status != CT_OK)
         ct_watcher_destroy(out);
     return status;
+}
+
+ct_status_t ct_watcher_new(const ct_scenario_t *scenario, const char *key_path, ct_watcher_t **out,
+                           ct_error_t *error)
+{
+    *out = NULL;
+    ct_key_pair_t keys;
+    bool curve = ct_scenario_uses_curve(scenario);
+    if (curve)
+        CT_TRY(ct_key_pair_require(key_path, "the live page (network.watch_key)",
+                                   scenario->watch_key, &keys, error));
+    ct_sockets_prepare(2 * scenario->node_count); /* A teller may dial them all too. */
+    return ct_watcher_new_as(scenario, curve ? &keys : NULL, out, error);
 }
 
 void ct_watcher_destroy(ct_watcher_t **self)
@@ -59,18 +71,40 @@ void ct_watcher_destroy(ct_watcher_t **self)
     *self = NULL;
 }
 
+void ct_watcher_send(ct_watcher_t *self, int node, ct_message_t message, int64_t now_ns)
+{
+    line_t *line = &self->lines[node];
+    const char *trouble = ct_dialer_maintain(line->dialer, now_ns);
+    if (trouble)
+        snprintf(line->trouble, sizeof line->trouble, "%s", trouble);
+    message.sender = "";
+    message.incarnation = 1;
+    size_t size = 0;
+    const void *bytes = ct_wire_encode(self->wire, &message, &size);
+    if (bytes)
+        ct_dialer_send(line->dialer, bytes, size);
+}
+
 void ct_watcher_ask(ct_watcher_t *self, int64_t now_ns)
 {
-    ct_message_t question = {.kind = CT_MESSAGE_WATCH, .sender = "", .incarnation = 1};
-    for (line_t *line = self->lines; line < self->lines + self->scenario->node_count; line++) {
-        const char *trouble = ct_dialer_maintain(line->dialer, now_ns);
-        if (trouble)
-            snprintf(line->trouble, sizeof line->trouble, "%s", trouble);
-        question.watch = line->watch;
-        size_t size = 0;
-        const void *bytes = ct_wire_encode(self->wire, &question, &size);
-        ct_dialer_send(line->dialer, bytes, size);
+    for (int i = 0; i < self->scenario->node_count; i++) {
+        ct_message_t question = {.kind = CT_MESSAGE_WATCH, .watch = self->lines[i].watch};
+        ct_watcher_send(self, i, question, now_ns);
     }
+}
+
+static void keep_ruling(ct_watcher_t *self, ct_ruling_t ruling)
+{
+    ct_error_set(&self->reason, "%s", ruling.reason);
+    self->ruling = ruling;
+    self->ruling.reason = self->reason.text;
+}
+
+bool ct_watcher_ruling(ct_watcher_t *self, ct_ruling_t *out)
+{
+    *out = self->ruling;
+    self->ruling.reason = NULL;
+    return out->reason != NULL;
 }
 
 json_t *ct_watcher_answer(ct_watcher_t *self, int node)
@@ -84,8 +118,11 @@ json_t *ct_watcher_answer(ct_watcher_t *self, int node)
         ct_message_t answer;
         self->outputs.count = 0;
         if (ct_wire_decode(self->wire, zmq_msg_data(&frame), zmq_msg_size(&frame), &answer) ||
-            answer.kind != CT_MESSAGE_STATUS ||
             strcmp(answer.sender, self->scenario->nodes[node].name) != 0)
+            continue;
+        if (answer.kind == CT_MESSAGE_RULING && node == CT_LEADER)
+            keep_ruling(self, answer.ruling);
+        if (answer.kind != CT_MESSAGE_STATUS)
             continue;
         json_decref(newest);
         newest = json_loads(answer.status, 0, NULL);

@@ -45,6 +45,7 @@ static const example_t examples[] = {
     {"network.threshold", .value = "0.01"},
     {"network.security", .value = "curve"},
     {"network.watch_key", QUOTED_KEY, .read_only = true},
+    {"network.operator_key", QUOTED_KEY, .read_only = true},
 
     {"leader.E", .value = "[1 0.1; 0 1]"},
     {"leader.F", .value = "[1, 2]"},
