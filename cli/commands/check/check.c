@@ -341,7 +341,7 @@ static void warn_of_liars(const check_t *self)
     for (int i = 1, count = 0; i < self->scenario->node_count && count < self->shown; i++) {
         const ct_node_spec_t *node = &self->scenario->nodes[i];
         int voices = self->redundancy.false_voices[i];
-        if (!ct_is_resilient(node) || !ct_is_outvoted(node, voices))
+        if (!ct_is_resilient(node) || lacks_redundancy(self, i) || !ct_is_outvoted(node, voices))
             continue;
         ct_log("warning: %s: it tolerates %" PRId64 ", but the scenario's liars can speak through "
                "%d of the agents that it hears",

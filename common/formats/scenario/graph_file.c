@@ -70,10 +70,11 @@ static bool split(const char *line, row_t *row)
 
 static int find_column(const row_t *row, int role)
 {
-    static const char *const titles[ROLES][12] = {
-        [SENDER] = {"from", "source", "src", "sender", "parent", "node1", "EndNodes_1"},
+    static const char *const titles[ROLES][16] = {
+        [SENDER] = {"from", "source", "src", "sender", "parent", "node1", "node_1", "from_node",
+                    "EndNodes_1"},
         [RECEIVER] = {"to", "target", "dst", "dest", "destination", "receiver", "listener", "child",
-                      "node2", "EndNodes_2"},
+                      "node2", "node_2", "to_node", "EndNodes_2"},
         [WEIGHT] = {"weight", "weights", "w"},
     };
     for (int i = 0; i < MAX_CELLS; i++)
@@ -86,15 +87,15 @@ static int find_column(const row_t *row, int role)
 /* Whether the first row is a header; if so, it says which column is which. */
 static bool take_header(reading_t *self, const row_t *row)
 {
-    static const char *const letters[][2] = {{"i", "j"}, {"u", "v"}, {"s", "t"}};
+    static const char *const pairs[][2] = {{"i", "j"}, {"u", "v"}, {"s", "t"}};
     int sender = find_column(row, SENDER), receiver = find_column(row, RECEIVER);
     int weight = find_column(row, WEIGHT);
     if (sender >= 0 && receiver >= 0) {
         memcpy(self->columns, (int[]){sender, receiver, weight}, sizeof self->columns);
         return true;
     }
-    for (int i = 0; i < CT_COUNT(letters); i++)
-        if (ct_cell_is(row->cells[0], letters[i][0]) && ct_cell_is(row->cells[1], letters[i][1]))
+    for (int i = 0; i < CT_COUNT(pairs); i++)
+        if (ct_cell_is(row->cells[0], pairs[i][0]) && ct_cell_is(row->cells[1], pairs[i][1]))
             return true;
     return weight == WEIGHT;
 }
@@ -172,19 +173,51 @@ static ct_status_t read_link(reading_t *self, const row_t *row)
     return ct_graph_link(self->graph, sender, receiver, weight, self->error);
 }
 
+static void keep_node(void *node)
+{
+    (void)node; /* The arena owns it. */
+}
+
+static void start_over(reading_t *self)
+{
+    tdestroy(self->by_name, keep_node);
+    self->by_name = NULL;
+    self->graph->node_count = 1;
+    self->graph->link_count = 0;
+}
+
+/* How many of the row's two ends are numbers, or the leader. */
+static int count_numbers(const reading_t *self, const row_t *row)
+{
+    int count = 0;
+    for (int role = SENDER; role <= RECEIVER; role++) {
+        ct_cell_t cell = row->cells[self->columns[role]];
+        count += is_number(cell, &(double){0}) || ct_cell_is(cell, "leader");
+    }
+    return count;
+}
+
 static ct_status_t read_links(reading_t *self)
 {
     row_t row = {0};
-    for (bool first = true;;) {
+    bool began_with_words = false;
+    for (int rows = 0;;) {
         const char *line = NULL;
         CT_TRY(ct_csv_next(self->csv, ",;\t", &line, self->error));
         if (!line)
             break;
         if (!split(line, &row))
             continue;
-        if (!first || !take_header(self, &row))
-            CT_TRY(read_link(self, &row));
-        first = false;
+        if (rows == 0 && take_header(self, &row)) {
+            rows++;
+            continue;
+        }
+        if (rows == 0)
+            began_with_words = count_numbers(self, &row) == 0;
+        else if (rows == 1 && began_with_words && count_numbers(self, &row) == 2)
+            start_over(self); /* They were a header, in words of the user's own. */
+        CT_TRY(read_link(self, &row));
+        rows += rows < 2; /* Only the first two are special. */
     }
     if (self->graph->link_count == 0)
         return CT_FAIL(self->error, CT_ERR_INPUT, "has no links: expected rows such as `a1,a2`");
@@ -207,11 +240,6 @@ static ct_status_t order_by_name(reading_t *self)
     for (ct_graph_link_t *link = graph->links; link < graph->links + graph->link_count; link++)
         *link = (ct_graph_link_t){rank[link->sender], rank[link->receiver], link->weight};
     return CT_OK;
-}
-
-static void keep_node(void *node)
-{
-    (void)node; /* The arena owns it. */
 }
 
 ct_status_t ct_graph_load(ct_graph_t *self, const char *path, ct_error_t *error)

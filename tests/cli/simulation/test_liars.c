@@ -56,6 +56,22 @@ Test(liars, a_change_crosses_two_way_layers)
     world_release(&world);
 }
 
+/* No two neighbours need be on the same piece of the path, so the error is bounded and not 0. */
+Test(liars, waypoints_are_followed_and_the_last_is_held_exactly)
+{
+    world_t world =
+        world_new(LAYERS, WORLD_RATE,
+                  SETS(LIARS("bias: 5, fresh: true"), RESILIENT, "network.send=on_change",
+                       "leader={trajectory: [[100, 0], [200, 1], [300, -1], [400, 0.5]]}"));
+    double peak = 0;
+    for (world_run(&world, 100); world.tick < 500; world_step(&world))
+        peak = fmax(peak, fabs(world_node(&world, 12)->role->output[0]));
+    cr_expect(peak > 0.95 && peak < 1.05, "%g", peak);
+    for (int i = 1; i <= 12; i++)
+        ASSERT_NEAR(world_node(&world, i)->role->output[0], 0.5, ON_TRACK);
+    world_release(&world);
+}
+
 Test(liars, a_restarted_agent_does_not_adopt_a_lie)
 {
     world_t world =

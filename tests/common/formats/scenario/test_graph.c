@@ -86,6 +86,7 @@ Test(graph, edge_lists_read_as_people_save_them)
         ",target,source,kind,weight\n0,a2,a1,radio,0.5\n1,a10,a2,wire,1\n",
         "1.0e+00\t2.0e+00\t5.0e-01\n2.0e+00\t1.0e+01\t1.0e+00",
         "a1 -> a2 0.5 # weak, for now\na2 -> a10\na2 -> a10\n",
+        "speaker;hearer\n1;2;0.5\n2;10\n",
         "node_a,node_b,weight\na1,a2,0.5\na2,a10\n",
     };
     for (int i = 0; i < CT_COUNT(files); i++) {
