@@ -166,13 +166,14 @@ ct_status_t ct_grid_scenario(const ct_grid_t *self, int run, ct_scenario_t **out
     for (int i = 0; sets && i < self->key_count; i++)
         sets[self->set_count + i] =
             ct_arena_printf(&arena, "%s=%s", self->axes[i].key, ct_grid_value(self, run, i));
-    ct_scenario_request_t request = {.sets = sets, .set_count = count, .needs = "all"};
+    ct_scenario_request_t request = {.sets = sets,
+                                     .set_count = count,
+                                     .needs = "all",
+                                     .seed_offset = (uint64_t)(run % self->seed_count)};
     ct_status_t status = arena.failed ? CT_FAIL_MEMORY(error)
                                       : ct_scenario_parse(self->path, self->text,
                                                           strlen(self->text), request, out, error);
     ct_arena_release(&arena);
-    if (status == CT_OK)
-        (*out)->seed += (uint64_t)(run % self->seed_count);
     return status;
 }
 

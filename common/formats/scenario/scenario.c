@@ -102,6 +102,7 @@ static ct_status_t read_root(ct_reader_t *reader, const ct_value_t *tree)
     ct_field_t root = {.reader = reader, .value = tree, .place = tree};
     ct_field_t agents = ct_field_at(&root, "agents");
     CT_TRY(ct_read_map(root, ct_scenario_settings, reader->scenario));
+    reader->scenario->seed += reader->request.seed_offset;
     CT_TRY(settle_score(ct_field_at(&root, "score"), reader->scenario));
     CT_TRY(ct_expand_graph(ct_field_at(&root, "graph"), ct_field_at(&root, "defaults"), &agents));
     CT_TRY(ct_read_names(agents));

@@ -12,6 +12,7 @@ typedef struct {
     /* Whose values the caller needs: one node's name, "all", or NULL for just those present.
      * Leaving out what is needed is an error. */
     const char *needs;
+    uint64_t seed_offset; /* Added to `seed` before it decides a random graph or a spread. */
 } ct_scenario_request_t;
 
 /* Reads a file; "-" is standard input. CT_ERR_INPUT names the file, line, column and key. */

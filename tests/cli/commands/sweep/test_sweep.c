@@ -33,6 +33,21 @@ Test(sweep, writes_a_row_for_each_setting_seed_and_agent)
     ASSERT_CONTAINS(scratch_read("results/report.html"), "faults.0.loss");
 }
 
+Test(sweep, each_seed_draws_the_fleet_that_it_would_alone)
+{
+    const char *path = scratch_write(
+        "s.yaml", "ticks: 12\nleader: {E: 1, F: -1, v0: 1}\ngraph: {kind: random, agents: 6}\n"
+                  "defaults: {C: 1, plant: {A: 1, B: 1, spread: 0.3}}\n");
+    RUN(0, COTRACK, "sweep", path, "--seeds", "2");
+    csv_t both = SWEEP_CSV;
+    RUN(0, COTRACK, "sweep", path, "--seeds", "1", "--set", "seed=2");
+    csv_t alone = SWEEP_CSV;
+    for (int row = 0; row < 6; row++) {
+        cr_assert_str_eq(csv_cell(both, 6 + row, "hops"), csv_cell(alone, row, "hops"));
+        cr_assert_str_eq(csv_cell(both, 6 + row, "rms_error"), csv_cell(alone, row, "rms_error"));
+    }
+}
+
 Test(sweep, compares_a_gain_with_the_plant_that_the_run_ends_with)
 {
     const char *path = scratch_write(
