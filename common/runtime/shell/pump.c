@@ -47,9 +47,18 @@ static ct_link_figures_t *link_from(const ct_shell_t *self, const char *name)
     return NULL;
 }
 
-static void count_bytes(ct_shell_t *self, const char *source, ct_message_kind_t kind, size_t size)
+/* The same by number, which is far quicker for a node that greets a thousand others. */
+static ct_link_figures_t *link_from_node(const ct_shell_t *self, int node)
 {
-    ct_link_figures_t *link = link_from(self, source);
+    const ct_node_spec_t *spec = self->node->spec;
+    for (int i = 0; i < spec->hears_count; i++)
+        if (spec->hears[i].node == node)
+            return &self->node->inboxes[i].figures;
+    return NULL;
+}
+
+static void count_bytes(ct_link_figures_t *link, ct_message_kind_t kind, size_t size)
+{
     if (!link)
         return;
     link->bytes += (int64_t)size;
@@ -62,8 +71,8 @@ static bool send_message(void *context, int node, const ct_message_t *message)
     ct_shell_t *self = context;
     size_t size = ct_transport_send(self->transport, node, message);
     /* A greeting that goes against a one-way edge has no link of its own to be counted on. */
-    if (message->kind == CT_MESSAGE_HELLO && !message->hello.terms.heard_by_you)
-        count_bytes(self, message->hello.receiver, message->kind, size);
+    if (size > 0 && message->kind == CT_MESSAGE_HELLO && !message->hello.terms.heard_by_you)
+        count_bytes(link_from_node(self, node), message->kind, size);
     return size > 0;
 }
 
@@ -164,7 +173,7 @@ static bool handle_one(ct_shell_t *self, int wait_ms)
     if (!ct_transport_receive(self->transport, wait_ms, &message, &problem))
         return false;
     if (!problem && (message.kind == CT_MESSAGE_STATE || message.kind == CT_MESSAGE_HELLO))
-        count_bytes(self, message.sender, message.kind, message.size);
+        count_bytes(link_from(self, message.sender), message.kind, message.size);
     if (!problem)
         problem = dispatch(self, &message);
     if (problem && message.kind == CT_MESSAGE_ORDER)
