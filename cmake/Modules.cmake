@@ -57,7 +57,7 @@ endfunction()
 # live.html becomes ct_live_html.
 function(cotrack_embed target folder)
   set(script "${PROJECT_SOURCE_DIR}/cmake/Embed.cmake")
-  file(GLOB assets CONFIGURE_DEPENDS "${folder}/*.css" "${folder}/*.js")
+  file(GLOB assets CONFIGURE_DEPENDS "${folder}/*.css" "${folder}/*.html" "${folder}/*.js")
   foreach(name IN LISTS ARGN)
     string(MAKE_C_IDENTIFIER "ct_${name}" symbol)
     set(page "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/${name}")

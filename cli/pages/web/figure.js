@@ -16,7 +16,7 @@ const ruler = document.createElement("canvas").getContext("2d");
 
 function textWidth(text, size = 12) {
   ruler.font = `${size}px ${FONT}`;
-  return ruler.measureText(text.replace(/[_^]\{|\}/g, "")).width;
+  return ruler.measureText(text.replace(/[_^]\{([^}]*)\}/g, "$1")).width;
 }
 
 // A drawing carries its whole style as attributes, so that it looks the same once saved.

@@ -90,8 +90,8 @@ function axisFor({ label, values, numeric }) {
   };
 }
 
-// `scale` is "log", "linear", or "auto": log if the values span two decades. Against a log x one will
-// do, so that a power law is a straight line.
+// `scale` is "log", "linear", or "auto": log if the values span two decades. Against a log x,
+// one will do, so that a power law is a straight line.
 function outcomeAxis(outcome, samples, scale, x) {
   const positive = spread(samples, outcome.key).values.filter((value) => value > 0);
   const wide = positive[positive.length - 1] >= (x.log ? 10 : 100) * positive[0];
