@@ -115,7 +115,7 @@ static ct_status_t find_fleet(fleet_t *fleet, const ct_arguments_t *arguments,
     }
     if (fleet->outline)
         return CT_OK;
-    if (!scenario->nodes[CT_LEADER].address.host && scenario->mode == CT_MODE_REALTIME)
+    if (!scenario->nodes[CT_LEADER].address.host && (named || scenario->mode == CT_MODE_REALTIME))
         return CT_FAIL(error, CT_ERR_INPUT,
                        "no `cotrack run` is under way in %s, and %s gives the leader no `address`. "
                        "Give --out, with the folder of the run or of the deployment",

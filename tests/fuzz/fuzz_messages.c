@@ -5,6 +5,8 @@
  *     hello FIELD VALUE...  a right greeting, but for the fields named; `from N` picks the sender
  *     state FIELD VALUE...  the same, of the sender's next state
  *     refuse TEXT           a refusal of our greeting
+ *     order KIND TEXT       an order for the next tick, by itself and then relayed
+ *     recall, ruling        those messages, with the fields `have` and `kind`
  *     wait NS               time passes
  *     tick                  the node does a tick, if it may
  *
@@ -16,6 +18,7 @@
 #include "leader.h"
 #include "node_report.h"
 #include "session.h"
+#include "told_json.h"
 #include "wire.h"
 
 #include <string.h>
@@ -29,6 +32,7 @@ typedef struct {
     ct_wire_t *ours, *theirs;
     ct_session_t *session;
     ct_node_t *node;
+    ct_told_t *told;
     bool joined;
     int64_t now_ns;
     ct_hello_t greetings[NODES]; /* Our last to each. */
@@ -85,12 +89,42 @@ static void notice(void *context, int peer, const char *kind, const char *text)
     ct_events_add(&node->events, node->tick, kind, node->scenario->nodes[peer].name, "%s", text);
 }
 
+/* As the shell does it. Orders that are accepted can be saved, and read back. */
+static void take_orders(rig_t *self, ct_orders_t later)
+{
+    ct_node_t *node = self->node;
+    ct_told_t *told, *restored;
+    ct_error_t error;
+    ct_orders_t earlier = self->told ? self->told->orders : (ct_orders_t){0};
+    if (ct_told_new(self->scenario, earlier, later, &told, &error) != CT_OK) {
+        reject(self, "", error.text);
+        return;
+    }
+    REQUIRE(ct_node_set_schedule(node, told->scenario.schedule, NULL) == CT_OK);
+    if (node->kind->revise)
+        node->kind->revise(node->role, told->scenario.leader, later.items->at, NULL);
+    ct_told_destroy(&self->told);
+    self->told = told;
+
+    json_t *record = ct_told_record(told), *status = ct_told_status(told, node->tick);
+    fuzz_require_printable(status);
+    REQUIRE(ct_told_from_record(&told->scenario, record, RUN, &restored, NULL) == CT_OK);
+    REQUIRE(restored->scenario.fault_count == told->scenario.fault_count);
+    ct_told_destroy(&restored);
+    json_decref(record);
+    json_decref(status);
+}
+
 static void receive(rig_t *self, const void *bytes, size_t size)
 {
     ct_message_t message;
     const char *problem = ct_wire_decode(self->ours, bytes, size, &message);
     if (problem)
         reject(self, message.sender, problem);
+    else if (message.kind == CT_MESSAGE_ORDER)
+        take_orders(self, (ct_orders_t){&message.order, 1});
+    else if (message.kind == CT_MESSAGE_RELAY)
+        take_orders(self, message.relay);
     else
         ct_session_receive(self->session, &message, self->now_ns);
 }
@@ -161,6 +195,7 @@ static void send_hello(rig_t *self)
         .has_time = value_of(self, "has_time", true),
         .run_ns = run_ns,
         .synced_ns = value_of(self, "synced_ns", run_ns),
+        .orders = (int)value_of(self, "orders", 0),
     };
     transmit(self, (ct_message_t){.kind = CT_MESSAGE_HELLO, .hello = hello});
 }
@@ -181,6 +216,20 @@ static void send_state(rig_t *self)
                                      .values = values},
                         .sequence = value_of(self, "sequence", sent + 1)};
     transmit(self, (ct_message_t){.kind = CT_MESSAGE_STATE, .state = state});
+}
+
+static void send_order(rig_t *self, char *line)
+{
+    int count = self->told ? self->told->orders.count : 0;
+    int64_t last_at = count ? self->told->orders.items[count - 1].at : 0;
+    ct_order_t order = {.run = RUN,
+                        .number = count + 1,
+                        .at = ct_max(self->node->tick, last_at) + 1,
+                        .kind = (ct_order_kind_t)strtol(strsep(&line, " "), NULL, 10)};
+    order.text = line ? line : "";
+    self->word_count = 0;
+    transmit(self, (ct_message_t){.kind = CT_MESSAGE_ORDER, .order = order});
+    transmit(self, (ct_message_t){.kind = CT_MESSAGE_RELAY, .relay = {&order, 1}});
 }
 
 /* As the shell does it. */
@@ -207,8 +256,10 @@ static void tick(rig_t *self)
     self->now_ns += PERIOD_NS;
     if (!may_tick(self))
         return;
-    if (node->acted)
-        REQUIRE(ct_node_advance(node, NULL) == CT_OK);
+    if (node->acted && ct_node_advance(node, NULL) != CT_OK) {
+        REQUIRE(self->told); /* Changes, one upon another, can make the leader overflow. */
+        return;
+    }
     if (node->role->estimate)
         ct_session_publish(self->session, node->role->estimate);
     ct_node_measure(node, false);
@@ -219,6 +270,10 @@ static void tick(rig_t *self)
 static void run_line(rig_t *self, char *line)
 {
     const char *verb = strsep(&line, " ");
+    if (strcmp(verb, "order") == 0 && line) {
+        send_order(self, line);
+        return;
+    }
     for (self->word_count = 0; line && self->word_count < CT_COUNT(self->words);)
         self->words[self->word_count++] = strsep(&line, " ");
     const char *operand = self->word_count ? self->words[0] : "";
@@ -228,6 +283,14 @@ static void run_line(rig_t *self, char *line)
         send_state(self);
     else if (strcmp(verb, "refuse") == 0)
         ct_session_refused(self->session, CT_LEADER, (ct_refusal_t){operand, *operand == '!'});
+    else if (strcmp(verb, "recall") == 0)
+        transmit(self, (ct_message_t){.kind = CT_MESSAGE_RECALL,
+                                      .recall = (int)value_of(self, "have", 0)});
+    else if (strcmp(verb, "ruling") == 0)
+        transmit(self,
+                 (ct_message_t){.kind = CT_MESSAGE_RULING,
+                                .ruling = {.kind = (ct_ruling_kind_t)value_of(self, "kind", 0),
+                                           .reason = operand}});
     else if (strcmp(verb, "wait") == 0)
         self->now_ns += (int64_t)(strtoull(operand, NULL, 0) % (uint64_t)(3600 * CT_SECOND));
     else if (strcmp(verb, "tick") == 0)
@@ -266,6 +329,7 @@ static void run(const ct_scenario_t *scenario, const uint8_t *data, size_t size)
     json_decref(report);
     ct_session_destroy(&rig.session);
     ct_node_destroy(&rig.node);
+    ct_told_destroy(&rig.told);
     ct_arena_release(&arena);
 }
 

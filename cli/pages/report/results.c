@@ -73,8 +73,8 @@ static json_t *find_orders(const ct_scenario_t *scenario, json_t *const *nodes, 
         if (ct_json_integer_at(told, "count", 0) > ct_json_integer_at(fullest, "count", 0))
             fullest = told;
         if (ct_json_integer_at(told, "late", 0) > 0)
-            ct_log("warning: %s learned of an order after its tick, so a simulation will differ "
-                   "between the two. Its `told_late` events give the ticks",
+            ct_log("warning: %s learned of an order after its tick, so a simulation of the run "
+                   "may differ. Its `told_late` events give the ticks",
                    scenario->nodes[i].name);
     }
     return fullest;
