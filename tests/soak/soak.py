@@ -38,9 +38,7 @@ def draw_faults(draw, end):
         faults.append({"from": tick, "until": until} | draw.choice([
             {"link": link, "loss": draw.choice([0.3, 0.9])},
             {"link": link, "loss": 0.3, "burst": 20},
-            # The delays on a link may add up to 1,000 ticks over a whole run.
-            {"link": link, "duplicate": 0.2,
-             "delay": [0, min(8, 900 - sum(f.get("delay", [0, 0])[1] for f in faults))]},
+            {"link": link, "duplicate": 0.2, "delay": [0, 8]},
             {"partition": draw.sample(AGENTS, draw.randint(1, 3))}]))
         tick += draw.randint(500, 3000)
     for tick in range(FIRST_FAULT + 2000, end - 1000, 6000):

@@ -98,8 +98,13 @@ static void expect_faulty_runs_to_agree(const char *network)
                        "faults:\n"
                        "  - {link: all, loss: 0.3, delay: [2, 8], duplicate: 0.1}\n"
                        "  - {link: a1 -> a2, loss: 0.2, burst: 10}\n"
-                       "  - {partition: [a2, a3], from: 300, until: 500}\n",
+                       "  - {partition: [a2, a3], from: 300, until: 500}\n"
+                       "  - {link: all, delay: 20, from: 3, until: 9, every: 50, stop: 900}\n"
+                       "  - {link: all, replay: {file: trace.csv}, stagger: true, until: 700}\n"
+                       "  - {liar: a1, frozen: true, from: 600, until: 605, every: 40, stop: 700}\n"
+                       "  - {liar: a2, bias: 1, noise: 0.1, fresh: true, from: 550, until: 560}\n",
                        mixed, network));
+    scratch_write("trace.csv", "delay\n0\n\n2.5\n1\n0\n0\n7\n");
     RUN(0, COTRACK, "run", "faulty.yaml", "--out", "run");
     RUN(0, COTRACK, "simulate", "faulty.yaml", "--out", "simulated");
     RUN(0, COTRACK, "simulate", "run/scenario.yaml", "--out", "again");

@@ -179,7 +179,7 @@ static void add_scenario(ct_report_t *self)
     ct_report_put(self, data, "trace_every", json_integer(scenario->trace_every));
     ct_report_put(self, data, "outputs", json_integer(scenario->p));
     ct_report_put(self, data, "graph", ct_page_graph(scenario));
-    ct_report_put(self, data, "faults", ct_report_faults(self));
+    ct_report_add_faults(self);
 }
 
 static void fill(ct_report_t *self)

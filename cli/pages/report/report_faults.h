@@ -1,9 +1,9 @@
-/* The scenario's faults, in words, for the report. */
+/* The scenario's faults, in words and as spans of ticks, for the report. */
 #ifndef CT_REPORT_FAULTS_H
 #define CT_REPORT_FAULTS_H
 
 #include "report_data.h"
 
-json_t *ct_report_faults(ct_report_t *self);
+void ct_report_add_faults(ct_report_t *self);
 
 #endif

@@ -56,10 +56,10 @@ function verdict(run) {
   ];
 }
 
-function partOf(rows, total, which) {
+function partOf(rows, total, which, file = "summary.json") {
   return rows.length < total &&
     `These are the ${formatCount(rows.length)} ${which}, of ${formatCount(total)}. ` +
-    "summary.json has them all.";
+    `${file} has them all.`;
 }
 
 function agentsSection(run) {
@@ -159,7 +159,8 @@ function linksSection(run) {
 
 function faultsSection(run) {
   const until = (fault) => (fault.until >= run.ticks ? "the end" : formatCount(fault.until));
-  return run.faults.length > 0 && section("faults", "Faults", null, table([
+  const note = partOf(run.faults, run.fault_count, "first", "scenario.yaml");
+  return run.faults.length > 0 && section("faults", "Faults", note, table([
     counter("From", "from"), { title: "Until", numeric: true, cell: until },
     { title: "Fault", wide: true, cell: (fault) => fault.text },
   ], run.faults));

@@ -18,11 +18,8 @@ function linesOf(run, pick, style = () => ({})) {
 }
 
 function shading(run) {
-  const faults = run.faults.map((fault) => (
-    { name: "fault", style: "fault", from: fault.from, to: Math.min(fault.until, run.ticks) }));
-  const exploration = run.exploration.map(([from, to]) => (
-    { name: "exploration", style: "exploration", from, to }));
-  return [...exploration, ...faults.filter((span) => span.from < span.to)];
+  const spans = (list, style) => list.map(([from, to]) => ({ name: style, style, from, to }));
+  return [...spans(run.exploration, "exploration"), ...spans(run.faulty, "fault")];
 }
 
 // The start of a long run is narrower than the axis's own line, so it is set off from it.

@@ -17,7 +17,7 @@ const ct_setting_t ct_observer_settings[] = {
     {"rule", CT_AS_CHOICE, OBSERVER(rule), .choices = ct_rule_names,
      .help = "How the neighbours' estimates are combined."},
     {"tolerate", CT_AS_WHOLE, OBSERVER(tolerate), CT_BETWEEN(0, CT_MAX_TOLERATED), CT_DEFAULT(1),
-     .help = "Under `resilient`, the most liars among the agents that it hears."},
+     CT_NEW, .help = "Under `resilient`, the most liars among the agents that it hears."},
     {"old_messages", CT_AS_CHOICE, OBSERVER(old_messages), .choices = ct_old_messages_names,
      .help = "Run a late message forward to the present tick, or `hold` it as it came."},
     {"mu", CT_AS_NUMBER, OBSERVER(mu), CT_POSITIVE, CT_DEFAULT_AUTO, .help = "The consensus gain."},
@@ -74,18 +74,18 @@ const ct_setting_t ct_learning_settings[] = {
     {"samples", CT_AS_WHOLE, LEARNING(samples), CT_TICKS_FROM(1), CT_DEFAULT_AUTO,
      .help = "How many the final gains rest on."},
     {"history", CT_AS_WHOLE, LEARNING(history), CT_BETWEEN(1, CT_MAX_PLANT_SIZE / 2.0),
-     CT_DEFAULT(1), .range.or_auto = true,
+     CT_DEFAULT(1), .range.or_auto = true, CT_NEW,
      .is_flag = true, .help = "The ticks of measurements and inputs that make up the state."},
     {"K0", CT_AS_MATRIX, LEARNING(K0), CT_SHAPE(CT_M, CT_N, "a row per input, a column per state"),
      .is_flag = true, .help = "The first gain."},
     {"exploration", CT_AS_MAP, .keys = exploration},
-    {"relearn", CT_AS_SWITCH, LEARNING(relearn), CT_DEFAULT(true),
+    {"relearn", CT_AS_SWITCH, LEARNING(relearn), CT_DEFAULT(true), CT_NEW,
      .help = "Learn again when the plant changes."},
     {0},
 };
 
 const ct_setting_t ct_disturbance_settings[] = {
-    {"memory", CT_AS_WHOLE, LEARNING(disturbance_memory), CT_TICKS_FROM(1), CT_DEFAULT_AUTO,
+    {"memory", CT_AS_WHOLE, LEARNING(disturbance_memory), CT_TICKS_FROM(1), CT_DEFAULT_AUTO, CT_NEW,
      .help = "The ticks over which the disturbance is estimated."},
     {0},
 };

@@ -79,7 +79,7 @@ typedef struct ct_setting {
     double initial; /* The default of a number, choice or switch. INFINITY is CT_FOREVER. */
     ct_absent_t absent;
     bool is_flag; /* Also `--KEY`, for a command that takes this table. */
-    /* Version 0.1.0 does not know the key, so it is not written while it has its default. */
+    /* The first release's nodes refuse the key, so it is not written while it has its default. */
     bool is_new;
     ct_range_t range;
     const char *out_of_range;   /* If set, `range` holds for a vector's entries; this says why. */

@@ -6,6 +6,8 @@
 #include <string.h>
 
 enum { MAX_FAULTS = 200000 };
+/* Faults that share a trace are written with aliases, whose expanded size the parser limits. */
+enum { MAX_REPLAYED_MILLIONS = 40 };
 
 static ct_status_t check_repeats(ct_field_t field, const char *first, const char *last,
                                  const ct_fault_t *fault)
@@ -199,6 +201,23 @@ static ct_status_t check_crashes(ct_field_t field, const ct_scenario_t *scenario
     return CT_OK;
 }
 
+/* The scenario must read back as it is written, with a fault for each direction of a link. */
+static ct_status_t check_size(ct_field_t list, const ct_scenario_t *scenario)
+{
+    if (scenario->fault_count > MAX_FAULTS)
+        return CT_REFUSE(list, "more than the limit of %d faults, where `a <-> b` counts as two",
+                         MAX_FAULTS);
+    int64_t rows = 0;
+    for (int i = 0; i < scenario->fault_count; i++)
+        rows += scenario->faults[i].replay.rows;
+    if (rows > MAX_REPLAYED_MILLIONS * INT64_C(1000000))
+        return CT_REFUSE(list,
+                         "the faults replay more than the limit of %d million rows between them. "
+                         "One fault on `all` counts its trace once",
+                         MAX_REPLAYED_MILLIONS);
+    return CT_OK;
+}
+
 ct_status_t ct_read_faults(ct_field_t list)
 {
     ct_reader_t *reader = list.reader;
@@ -211,10 +230,7 @@ ct_status_t ct_read_faults(ct_field_t list)
     scenario->faults = faults;
     for (int i = 0; i < count; i++)
         CT_TRY(ct_read_fault(ct_field_item(&list, i), faults, &scenario->fault_count));
-    /* The scenario is written with a fault for each direction, and must read back. */
-    if (scenario->fault_count > MAX_FAULTS)
-        return CT_REFUSE(list, "more than the limit of %d faults, where `a <-> b` counts as two",
-                         MAX_FAULTS);
+    CT_TRY(check_size(list, scenario));
     scenario->schedule = ct_schedule_new(faults, scenario->fault_count, &scenario->arena);
     if (scenario->arena.failed)
         return CT_FAIL_MEMORY(reader->error);

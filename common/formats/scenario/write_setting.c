@@ -145,6 +145,7 @@ static bool has_value(const ct_setting_t *row, const void *base)
         return count_changes(row, base) > 0;
     case CT_AS_BOUNDS:
     case CT_AS_MAP:
+    case CT_AS_MAP_OR_OFF:
         for (const ct_setting_t *key = row->keys; key->key; key++)
             if (has_value(key, value))
                 return true;

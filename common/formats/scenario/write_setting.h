@@ -25,7 +25,8 @@ void ct_write_close(ct_writer_t *self);
 /* Starts an item of a list, which ct_write_close ends. */
 void ct_write_item(ct_writer_t *self);
 
-/* Every value of `base` that the table describes, but for those that only absence can express. */
+/* Every value of `base` that the table describes, but for those that only absence can express
+ * and the defaults of keys that are marked new. */
 void ct_write_settings(ct_writer_t *self, const ct_setting_t *table, const void *base);
 
 #endif

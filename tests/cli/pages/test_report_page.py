@@ -94,6 +94,18 @@ class Report(PageTest):
         plot = Plot(self.driver, "regulator-error", log=True)
         self.assert_plotted(plot, plot.lines["a2"][0], [(s["step"], s["error"]) for s in steps])
 
+    def test_repeats_replays_and_liars_are_described_and_shaded(self):
+        self.open(self.simulate(
+            PAPER, "faults=[{link: a1 -> a3, loss: 1, from: 50, until: 60, every: 40, stop: 135},"
+            "{link: all, replay: [0, lost, 2.5, 1], from: 55, until: 70},"
+            "{liar: a1, bias: [1, 2], fresh: true, from: 20, until: 30}]"))
+        self.assertEqual(Plot(self.driver, "tracking-error", log=True).spans("fault"),
+                         [(20, 30), (50, 70), (90, 100), (130, 135)])
+        self.assertEqual([(row["Until"], row["Fault"]) for row in self.rows("faults")], [
+            ("135", "a1 → a3: 100% loss, for 10 of every 40 ticks"),
+            ("70", "Every link: a trace of 4 messages (25% lost, longest delay 3)"),
+            ("30", "a1 lies: a bias of [1 2], a claim to the newest origin")])
+
     def test_exploration_and_faults_are_shaded(self):
         out = self.simulate(PAPER, "faults=[{link: a1 -> a3, loss: 0.5, from: 100, until: 140}]")
         self.open(out)

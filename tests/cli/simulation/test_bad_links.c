@@ -134,10 +134,13 @@ static bool same_row(const world_t *a, const world_t *b, int node)
     return memcmp(left->values, right->values, left->count * sizeof(double)) == 0;
 }
 
+/* But for the bytes, which depend on what the states hold. */
 static bool same_link(const world_t *a, const world_t *b, int node)
 {
-    return memcmp(&world_node(a, node)->inboxes[0].figures,
-                  &world_node(b, node)->inboxes[0].figures, sizeof(ct_link_figures_t)) == 0;
+    ct_link_figures_t left = world_node(a, node)->inboxes[0].figures;
+    ct_link_figures_t right = world_node(b, node)->inboxes[0].figures;
+    left.bytes = right.bytes;
+    return memcmp(&left, &right, sizeof left) == 0;
 }
 
 /* Holding old messages makes every loss and delay show in the trace. The other links have faults

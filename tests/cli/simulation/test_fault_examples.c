@@ -40,6 +40,74 @@ Test(fault_examples, partition_hides_the_new_reference_until_it_heals)
     world_release(&world);
 }
 
+Test(fault_examples, switching_follows_each_change_with_one_link_up_at_a_time)
+{
+    const char *text = scratch_read(EXAMPLE("switching.yaml"));
+    world_t world = world_new(text, 0.1, NULL);
+    int64_t received = 0;
+    while (world.tick + 1 < world.scenario->ticks) {
+        world_step(&world);
+        int64_t before = received, tick = world.tick;
+        received = 0;
+        for (int node = 1; node <= 3; node++) {
+            received += world_node(&world, node)->inboxes[0].figures.received;
+            if (tick % 300 >= 150)
+                cr_assert(world_error(&world, node,
+                                      tick < 300   ? 1
+                                      : tick < 600 ? 2
+                                                   : -1) < ON_TRACK);
+        }
+        cr_assert(received - before <= 1, "tick %ld", (long)tick);
+    }
+    world_release(&world);
+
+    /* The same, but the last link never comes up again after the leader's first change. */
+    world = world_new(text, 0.1, SETS("faults.4={link: a2 -> a3, loss: 1, from: 300}"));
+    world_run(&world, 575);
+    cr_assert(world_error(&world, 2, 2) < ON_TRACK && world_error(&world, 3, 2) > 0.1);
+    world_release(&world);
+}
+
+#define LINE WORLD_HEAD "ticks: 700\nagents: {a1: {hears: [leader]}, a2: {hears: [a1]}}\n"
+
+Test(fault_examples, a_liar_misleads_its_listener_and_not_itself)
+{
+    const char *lies[] = {"bias: 5", "noise: 2", "frozen: true"};
+    for (int i = 0; i < CT_COUNT(lies); i++) {
+        world_t world =
+            world_new(LINE, WORLD_RATE,
+                      SETS(TEXT("faults=[{liar: a1, %s, from: 200, until: 300}]", lies[i])));
+        world_run(&world, 100);
+        cr_assert(world_run(&world, 200) < ON_TRACK);
+        double worst = 0;
+        while (world.tick < 300) {
+            world_step(&world);
+            cr_assert(world_error(&world, 1, 1) < ON_TRACK);
+            worst = fmax(worst, world_error(&world, 2, 1));
+        }
+        cr_assert(worst > 1, "%s", lies[i]);
+        world_run(&world, 400);
+        cr_assert(world_run(&world, 500) < ON_TRACK);
+        world_release(&world);
+    }
+}
+
+Test(fault_examples, an_agent_may_join_late_and_leave)
+{
+    const char *ways[] = {"faults=[{partition: a2, until: 200}, {partition: a2, from: 600}]",
+                          "faults=[{crash: a2, at: 0, restart: 200}, {crash: a2, at: 600}]"};
+    for (int i = 0; i < CT_COUNT(ways); i++) {
+        world_t world = world_new(LINE, WORLD_RATE, SETS(ways[i], "network.mode=realtime"));
+        world_run(&world, 150);
+        cr_assert(world_run(&world, 200) > 1);
+        world_run(&world, 400);
+        cr_assert(world_run(&world, 600) < ON_TRACK);
+        cr_assert_eq(world_run(&world, 700) < ON_TRACK, i == 0);
+        cr_assert(world_error(&world, 1, 1) < ON_TRACK);
+        world_release(&world);
+    }
+}
+
 Test(fault_examples, crash_disturbs_nobody_else_and_costs_no_learning)
 {
     world_t world = world_new(scratch_read(EXAMPLE("crash.yaml")), 0.1, NULL);

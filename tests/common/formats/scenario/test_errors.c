@@ -191,6 +191,18 @@ Test(scenario_errors, refuse_bad_faults)
         {"faults.0={link: all, delay: [8, 2]}", "at least 8"},
         {"faults.0={link: all, delay: [1, 2, 3]}", "[least, most]"},
         {"faults.0={link: all, loss: 1, from: 5, until: 5}", "must come after `from`"},
+        {"faults.0={link: all, loss: 1, every: 5}", "needs `until`"},
+        {"faults.0={link: all, loss: 1, until: 9, every: 5}", "must be at least 9"},
+        {"faults.0={link: all, loss: 1, stop: 5}", "needs `every`"},
+        {"faults.0={partition: a1, from: 7, until: 8, every: 5, stop: 7}",
+         "must come after `from`"},
+        {"faults.0={link: all, loss: 1, stagger: true}", "needs `replay`"},
+        {"faults.0={link: all, replay: wifi.csv}", "write {file: NAME}"},
+        {"faults.0={link: all, replay: []}", "no rows"},
+        {"faults.0={link: all, replay: [1, -1]}", "not `-1`"},
+        {"faults.0={liar: a1}", "tells no lie"},
+        {"faults.0={liar: a1, noise: -1}", "standard deviation"},
+        {"faults.0={liar: a1, bias: [1, 2, 3]}", "one per leader state"},
         {"faults.0={partition: []}", "at least one name"},
         {"faults.0={crash: a1, at: 5}", "in lockstep every node waits"},
     };
@@ -199,4 +211,8 @@ Test(scenario_errors, refuse_bad_faults)
     ASSERT_CONTAINS(REFUSAL(BASE, realtime, "faults.0={crash: a1}"), "at: missing");
     ASSERT_CONTAINS(REFUSAL(BASE, realtime, "faults=[{crash: a1, at: 9}, {crash: a1, at: 5}]"),
                     "still down from tick 5");
+    const char *repeated = "faults=[{crash: a1, at: 5, restart: 7, every: 3}]";
+    ASSERT_CONTAINS(REFUSAL(BASE, realtime, repeated, "faults.0.every=2"), "at least 3");
+    ASSERT_CONTAINS(REFUSAL(BASE, realtime, repeated, "faults.1={crash: a1, at: 90}"),
+                    "still repeating its crash");
 }

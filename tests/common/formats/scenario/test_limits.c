@@ -62,6 +62,17 @@ Test(scenario_limits, bound_the_delays_on_each_link)
                     "leader -> a1 add up to 1001 ticks");
 }
 
+Test(scenario_limits, count_only_the_delays_that_overlap)
+{
+    READ(fixture_repeat(BASE "faults:\n", "- {link: all, delay: 900, until: %d, from: %d}\n", 400,
+                        "- {link: a1 -> a2, delay: 900, from: 400}"));
+    const char *in_turn = "faults=[{link: all, delay: 600, until: 1, every: 14},"
+                          "{link: a1 -> a2, replay: [0, 600], from: 1, until: 2, every: 10}]";
+    READ(BASE, in_turn); /* One takes even ticks, and the other odd ones. */
+    ASSERT_CONTAINS(REFUSAL(BASE, in_turn, "faults.1.every=11"),
+                    "a1 -> a2 add up to 1200 ticks, more than the limit of 1000, at tick 56");
+}
+
 static const char *nested(int levels)
 {
     return fixture_repeat(fixture_repeat(BASE "x-deep: ", "[", levels - 1, ""), "]", levels - 1,

@@ -100,3 +100,16 @@ Test(scenario_writing, reports_a_full_disk)
     fclose(file);
     ASSERT_CONTAINS(error.text, "No space");
 }
+
+/* That release's nodes refuse any other. It wrote every key that has a default. */
+Test(scenario_writing, has_only_the_first_releases_keys_unless_others_are_used)
+{
+    const char *known = scratch_read(CT_SOURCE_DIR "/tests/released/0.1/results/scenario.yaml");
+    char *text = TEXT("%s", fixture_write(READ(BASE), CT_EVERY_NODE));
+    for (char *line; (line = strsep(&text, "\n"));) {
+        int length = (int)strcspn(line, ":");
+        bool is_name = strspn(line, " ") == 2 && !line[length + (line[length] == ':')];
+        if (line[length] && !is_name)
+            cr_expect(strstr(known, TEXT("\n%.*s:", length, line)), "`%s` needs CT_NEW", line);
+    }
+}

@@ -1,0 +1,85 @@
+/* A `replay` trace as people save it, and a fault that is read by itself. */
+#include "fixture.h"
+
+#define REPLAY "faults=[{link: all, replay: {file: trace.csv}}]"
+
+static const char *rows_of(const ct_fault_t *fault)
+{
+    const char *rows = "";
+    for (int i = 0; i < fault->replay.rows; i++)
+        rows = TEXT("%s%s%g", rows, i ? " " : "", fault->replay.data[i]);
+    return rows;
+}
+
+Test(replay, reads_every_spelling_alike)
+{
+    const char *files[] = {
+        "delay\n\n0\n\n\n3\n",
+        "delay\r\n\"\"\r\n0\r\nNaN\r\n#N/A\r\n3\r\n\r\n  \r\n",
+        "\xEF\xBB\xBFseq,Delay,rssi\n1,,-80\n2,0,-60\n\n3, ,-85\n4\n5,2.01,-70",
+        "# measured indoors\n\nseq;delay\n1;\n2;0,0\n3;lost\n4;NA\n5;2,5\n",
+        "\"sent at\"\t\"delay\"\n1\t\n2\t0\n3\tinf\n4\t\n5\t3.0000000000000004\n",
+        "# delay\nnan\n0.0e+00\nnan\nnan\n3.0e+00\n",
+        "NaN\n0\n\nNaN\n3\n",
+    };
+    for (int i = 0; i < CT_COUNT(files); i++) {
+        scratch_write("trace.csv", files[i]);
+        const ct_fault_t *fault = READ(BASE, REPLAY)->faults;
+        cr_expect_str_eq(rows_of(fault), "nan 0 nan nan 3", "file %d: %s", i, rows_of(fault));
+        cr_expect_eq(fault->replay_max, 3);
+    }
+}
+
+Test(replay, refuses_a_bad_file_with_its_line)
+{
+    ASSERT_CONTAINS(REFUSAL(BASE, REPLAY), "trace.csv: ");
+    const char *cases[][2] = {
+        {"seq,latency\n1,2\n", "trace.csv:1: no column is named `delay`"},
+        {"delay\n1\n12 ms\n", "trace.csv:3: expected a delay of 0 to 1000 ticks"},
+        {"delay\n1001\n", "not `1001`"},
+        {"delay\n0,1,2\n", "not `0,1,2`"},
+        {"delay\n\n", "no rows"},
+    };
+    for (int i = 0; i < CT_COUNT(cases); i++) {
+        scratch_write("trace.csv", cases[i][0]);
+        ASSERT_CONTAINS(REFUSAL(BASE, REPLAY), cases[i][1]);
+    }
+}
+
+Test(replay, is_written_once_and_in_place)
+{
+    enum { ROWS = 300000 }; /* More than a list may hold. */
+    scratch_write("trace.csv", fixture_repeat("delay\n", "7\nlost\n", ROWS / 2, ""));
+    const char *text = fixture_write(
+        READ(BASE, REPLAY, "faults.1={link: a1 -> a2, replay: {file: trace.csv}}"), CT_EVERY_NODE);
+    cr_assert(!strstr(text, "trace.csv") && strlen(text) < 4 * ROWS);
+    const ct_fault_t *faults = READ(text)->faults;
+    cr_assert(faults[0].replay.rows == ROWS && faults[1].replay.data == faults[0].replay.data);
+    for (int i = 0; i < ROWS; i++)
+        cr_assert(i % 2 ? isnan(faults[0].replay.data[i]) : faults[0].replay.data[i] == 7);
+}
+
+Test(lone_fault, reads_against_a_scenario_and_names_no_file)
+{
+    const ct_scenario_t *scenario = READ(BASE, "agents.a1.hears=[leader, a2]");
+    ct_fault_t faults[2];
+    int count;
+    ct_error_t error;
+    ASSERT_OK(ct_scenario_parse_fault(scenario, "--fault", "{link: a1 <-> a2, replay: [1, ~]}",
+                                      scratch_arena(), faults, &count, &error),
+              error);
+    cr_assert(count == 2 && faults[1].sender == 2 && faults[1].receiver == 1);
+    cr_assert_str_eq(rows_of(&faults[1]), "1 nan");
+    const char *cases[][2] = {
+        {"{liar: a3, bias: 1}", "--fault:1:8: liar: no node is named `a3`"},
+        {"{liar: a1, bias: {file: bias.csv}}", "cannot name a file"},
+        {"{link: all, replay: {<<: {file: trace.csv}}}", "cannot name a file"},
+        {"", "expected a fault"},
+    };
+    for (int i = 0; i < CT_COUNT(cases); i++) {
+        cr_assert_eq(ct_scenario_parse_fault(scenario, "--fault", cases[i][0], scratch_arena(),
+                                             faults, &count, &error),
+                     CT_ERR_INPUT);
+        ASSERT_CONTAINS(error.text, cases[i][1]);
+    }
+}
