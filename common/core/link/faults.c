@@ -152,7 +152,8 @@ static int64_t common_period(int64_t a, int64_t b)
         divisor = rest;
         rest = next;
     }
-    return (double)(a / divisor) * (double)b > CT_MAX_TICK ? CT_FOREVER : a / divisor * b;
+    int64_t factor = a / ct_max(divisor, 1);
+    return (double)factor * (double)b > CT_MAX_TICK ? CT_FOREVER : factor * b;
 }
 
 /* From this tick on, the link's delays only repeat what they did before. */

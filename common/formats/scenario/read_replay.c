@@ -106,6 +106,15 @@ static ct_status_t read_row(trace_t *trace, const char *line, layout_t *layout, 
     return append_cell(trace, cell, error);
 }
 
+/* A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments. */
+static bool is_remark(ct_cell_t line, const layout_t *layout)
+{
+    if (layout->column < 0 && strncmp(line.text, "sep=", strlen("sep=")) == 0)
+        return true;
+    bool is_error = !strchr(line.text, ' ') && strchr("!?", line.text[line.length - 1]);
+    return strchr("#%", *line.text) && !is_error && strncasecmp(line.text, "#n/a", 4) != 0;
+}
+
 static ct_status_t read_line(trace_t *trace, const char *line, layout_t *layout, ct_error_t *error)
 {
     const char *start = line + strspn(line, " \t");
@@ -116,7 +125,7 @@ static ct_status_t read_line(trace_t *trace, const char *line, layout_t *layout,
     if (layout->column < 0 && find_column(start + strspn(start, "#% "), layout))
         return CT_OK;
     ct_cell_t whole = ct_cell_trim(ct_cell_of(start), " \t");
-    if (strchr("#%", *start) && strncasecmp(start, "#n/a", strlen("#n/a")) != 0)
+    if (is_remark(whole, layout))
         return CT_OK;
     if (layout->column < 0) {
         if (strchr(start, ',') || !(means_lost(whole) || parse_number(whole, &(double){0})))

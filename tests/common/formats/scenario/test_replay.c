@@ -36,6 +36,7 @@ Test(replay, refuses_a_bad_file_with_its_line)
     const char *cases[][2] = {
         {"seq,latency\n1,2\n", "trace.csv:1: no column is named `delay`"},
         {"delay\n1\n12 ms\n", "trace.csv:3: expected a delay of 0 to 1000 ticks"},
+        {"sep=,\ndelay\n1\n#DIV/0!\n", "not `#DIV/0!`"},
         {"delay\n1001\n", "not `1001`"},
         {"delay\n0,1,2\n", "not `0,1,2`"},
         {"delay\n\n", "no rows"},
