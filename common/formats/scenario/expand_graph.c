@@ -37,15 +37,13 @@ static ct_status_t pin(ct_field_t pinned, ct_graph_t *graph, int64_t count)
 {
     static const char what[] = "a number of agents, a list of their names, or `all`";
     ct_error_t cause;
-    int listed = ct_field_is(pinned, CT_VALUE_LIST) ? pinned.value->count : 0;
-    if (listed)
-        count = 0;
-    else if (pinned.value && !ct_field_is(pinned, CT_VALUE_TEXT))
-        return CT_EXPECTED(pinned, what);
-    else if (pinned.value && strcmp(pinned.value->text, "all") == 0)
+    const char *word = ct_field_is(pinned, CT_VALUE_TEXT) ? pinned.value->text : "";
+    int listed =
+        ct_field_is(pinned, CT_VALUE_LIST) ? pinned.value->count : *word && find_agent(graph, word);
+    if (strcmp(word, "all") == 0)
         count = CT_MAX_AGENTS;
-    else if (pinned.value && find_agent(graph, pinned.value->text))
-        count = 0, listed = 1;
+    else if (listed)
+        count = 0;
     else if (ct_field_whole(pinned, (ct_range_t){.min = 1, .max = CT_MAX_TICK}, &count) != CT_OK)
         return CT_EXPECTED(pinned, what);
 
