@@ -8,4 +8,6 @@ if(COTRACK_TESTS)
       SKIP_REGULAR_EXPRESSION "OK \\(skipped="
       ENVIRONMENT "CT_BIN_DIR=${PROJECT_BINARY_DIR}/bin")
   endforeach()
+  # It dials 1,500 neighbours, which takes most of a core.
+  set_tests_properties(realtime/large_status PROPERTIES RUN_SERIAL ON)
 endif()

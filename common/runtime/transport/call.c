@@ -4,7 +4,7 @@
 
 enum { QUICK_CONNECT_MS = 500, QUICK_HANDSHAKE_MS = 3000, PATIENT_CONNECT_MS = 4000 };
 
-static void configure(zsock_t *socket, const ct_callee_t *callee, ct_call_kind_t kind)
+static void configure(void *socket, const ct_callee_t *callee, ct_call_kind_t kind)
 {
     zsock_set_immediate(socket, 1); /* Nothing queues for a node that is not there. */
     /* Left to itself, TCP backs off for many seconds in an outage. ZeroMQ's heartbeats would also
@@ -41,8 +41,7 @@ bool ct_call_open(ct_call_t *self, const ct_callee_t *callee, const char *addres
         ct_sourced_endpoint_t sourced;
         self->has_source_port =
             !callee->port_is_reserved && ct_source_port_choose(endpoint.text, &sourced);
-        if (zmq_connect(zsock_resolve(self->socket),
-                        self->has_source_port ? sourced.text : endpoint.text) == 0)
+        if (zmq_connect(self->socket, self->has_source_port ? sourced.text : endpoint.text) == 0)
             return true;
     }
     int cause = errno;

@@ -18,7 +18,7 @@ typedef enum {
 } ct_call_kind_t;
 
 typedef struct {
-    zsock_t *socket, *monitor;
+    void *socket, *monitor;
     ct_call_kind_t kind;
     enum { CT_CALL_DOWN, CT_CALL_RINGING, CT_CALL_GREETING, CT_CALL_UP } stage;
     bool has_source_port; /* It keeps to one, which someone else may take while it is not up. */

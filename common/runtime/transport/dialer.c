@@ -74,8 +74,8 @@ void ct_dialer_destroy(ct_dialer_t **self)
 
 bool ct_dialer_send(ct_dialer_t *self, const void *bytes, size_t size)
 {
-    zsock_t *socket = self->line.socket;
-    return socket && zmq_send(zsock_resolve(socket), bytes, size, ZMQ_DONTWAIT) >= 0;
+    void *socket = self->line.socket;
+    return socket && zmq_send(socket, bytes, size, ZMQ_DONTWAIT) >= 0;
 }
 
 bool ct_dialer_receive(ct_dialer_t *self, zmq_msg_t *frame)
@@ -173,8 +173,16 @@ static bool tend_line(ct_dialer_t *self, int64_t now_ns)
     return troubled;
 }
 
+static bool spend(int *allowance)
+{
+    if (*allowance == 0)
+        return false;
+    --*allowance;
+    return true;
+}
+
 /* Neither call is closed in mid-handshake, which the node would take for a client with no key. */
-static bool tend_spare(ct_dialer_t *self, int64_t now_ns)
+static bool tend_spare(ct_dialer_t *self, int64_t now_ns, int *allowance)
 {
     bool troubled = false, needed = self->line.stage < CT_CALL_GREETING;
     uint32_t detail;
@@ -193,18 +201,18 @@ static bool tend_spare(ct_dialer_t *self, int64_t now_ns)
     bool may_be_far = self->address[0] && !ct_host_is_loopback(self->address);
     if (!needed || !may_be_far || self->spare.socket || !self->spare_at_ns)
         self->spare_at_ns = now_ns + REDIAL_NS;
-    else if (now_ns >= self->spare_at_ns)
+    else if (now_ns >= self->spare_at_ns && spend(allowance))
         ct_call_open(&self->spare, &self->callee, self->address, CT_CALL_PATIENT);
     return troubled;
 }
 
-const char *ct_dialer_maintain(ct_dialer_t *self, int64_t now_ns)
+const char *ct_dialer_maintain(ct_dialer_t *self, int64_t now_ns, int *allowance)
 {
     bool troubled = tend_line(self, now_ns);
-    troubled |= tend_spare(self, now_ns);
+    troubled |= tend_spare(self, now_ns, allowance);
     if (self->named)
         follow_name(self, now_ns);
-    if (now_ns >= self->redial_at_ns && !dial(self))
+    if (now_ns >= self->redial_at_ns && spend(allowance) && !dial(self))
         self->redial_at_ns = now_ns + REDIAL_NS;
     return troubled && self->suspicion.text[0] ? self->suspicion.text : NULL;
 }

@@ -5,6 +5,8 @@
 
 #include "call.h"
 
+enum { CT_DIALER_CALLS = 2 }; /* The most sockets that one has open. */
+
 typedef struct ct_dialer ct_dialer_t;
 
 /* Borrows the callee's node and keys. */
@@ -17,8 +19,9 @@ bool ct_dialer_send(ct_dialer_t *self, const void *bytes, size_t size);
 bool ct_dialer_receive(ct_dialer_t *self, zmq_msg_t *frame);
 
 /* Call some ten times a second. Returns NULL, or why a handshake has just failed, once that
- * cannot be put down to a change of address. The text lasts until the next call. */
-const char *ct_dialer_maintain(ct_dialer_t *self, int64_t now_ns);
+ * cannot be put down to a change of address. The text lasts until the next call.
+ * Each socket that it opens is taken from `*allowance`. With none left, dialling is put off. */
+const char *ct_dialer_maintain(ct_dialer_t *self, int64_t now_ns, int *allowance);
 /* Why the latest handshakes seem to have failed, however briefly; or "". */
 const char *ct_dialer_suspicion(const ct_dialer_t *self);
 

@@ -7,7 +7,7 @@
 
 struct ct_listener {
     zactor_t *authenticator;
-    zsock_t *socket, *monitor;
+    void *socket, *monitor;
     int fd;
     zmq_msg_t route, frame;
     ct_streak_t wrong_keys;
@@ -52,7 +52,7 @@ static ct_status_t bind_socket(ct_listener_t *self, const ct_node_spec_t *node, 
     zsock_set_tcp_keepalive(self->socket, 1);
     zsock_set_tcp_keepalive_idle(self->socket, 10);
     zsock_set_tcp_keepalive_intvl(self->socket, 5);
-    if (zmq_bind(zsock_resolve(self->socket), ct_endpoint(host, address.port).text) == 0)
+    if (zmq_bind(self->socket, ct_endpoint(host, address.port).text) == 0)
         return CT_OK;
     if (errno == EADDRINUSE)
         return CT_FAIL(error, CT_ERR_IO,
@@ -103,10 +103,9 @@ void ct_listener_destroy(ct_listener_t **self)
 
 bool ct_listener_receive(ct_listener_t *self, int wait_ms, ct_delivery_t *out)
 {
-    void *socket = zsock_resolve(self->socket);
     if (wait_ms > 0)
-        zmq_setsockopt(socket, ZMQ_RCVTIMEO, &wait_ms, sizeof wait_ms);
-    if (zmq_msg_recv(&self->route, socket, wait_ms > 0 ? 0 : ZMQ_DONTWAIT) < 0)
+        zmq_setsockopt(self->socket, ZMQ_RCVTIMEO, &wait_ms, sizeof wait_ms);
+    if (zmq_msg_recv(&self->route, self->socket, wait_ms > 0 ? 0 : ZMQ_DONTWAIT) < 0)
         return false;
     bool single = ct_socket_receive(self->socket, &self->frame) == 1;
     *out = (ct_delivery_t){.bytes = single ? zmq_msg_data(&self->frame) : NULL,
@@ -120,10 +119,9 @@ bool ct_listener_receive(ct_listener_t *self, int wait_ms, ct_delivery_t *out)
 
 void ct_listener_reply(ct_listener_t *self, const void *bytes, size_t size)
 {
-    void *socket = zsock_resolve(self->socket);
-    if (zmq_send(socket, zmq_msg_data(&self->route), zmq_msg_size(&self->route),
+    if (zmq_send(self->socket, zmq_msg_data(&self->route), zmq_msg_size(&self->route),
                  ZMQ_SNDMORE | ZMQ_DONTWAIT) >= 0)
-        zmq_send(socket, bytes, size, ZMQ_DONTWAIT);
+        zmq_send(self->socket, bytes, size, ZMQ_DONTWAIT);
 }
 
 int ct_listener_fd(const ct_listener_t *self)

@@ -38,9 +38,22 @@ ct_endpoint_t ct_endpoint(const char *host, int port)
     return endpoint;
 }
 
-zsock_t *ct_socket_new(int type, size_t max_message_size)
+/* zsock_new would abort when no descriptor is left, which others' connections can bring about. */
+static void *open_socket(int type)
 {
-    zsock_t *socket = zsock_new(type);
+    return zsys_socket(type, NULL, 0);
+}
+
+static void close_socket(void **socket)
+{
+    if (*socket)
+        zsys_close(*socket, NULL, 0);
+    *socket = NULL;
+}
+
+void *ct_socket_new(int type, size_t max_message_size)
+{
+    void *socket = open_socket(type);
     if (!socket)
         return NULL;
     zsock_set_maxmsgsize(socket, (int)(max_message_size + OVERSIZE_MARGIN));
@@ -51,7 +64,7 @@ zsock_t *ct_socket_new(int type, size_t max_message_size)
     return socket;
 }
 
-zsock_t *ct_monitor_new(zsock_t *socket)
+void *ct_monitor_new(void *socket)
 {
     static unsigned serial; /* An inproc name is freed only some time after its socket closes. */
     char name[48];
@@ -60,39 +73,39 @@ zsock_t *ct_monitor_new(zsock_t *socket)
                  ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
                  ZMQ_EVENT_CONNECT_DELAYED | ZMQ_EVENT_CONNECTED | ZMQ_EVENT_CLOSED |
                  ZMQ_EVENT_DISCONNECTED;
-    zsock_t *monitor = zsock_new(ZMQ_PAIR);
+    void *monitor = open_socket(ZMQ_PAIR);
     if (monitor)
         zsock_set_rcvhwm(monitor, 0); /* libzmq's I/O thread would block on a full monitor. */
-    if (monitor && (zmq_socket_monitor(zsock_resolve(socket), name, events) != 0 ||
-                    zmq_connect(zsock_resolve(monitor), name) != 0))
-        zsock_destroy(&monitor);
+    if (monitor &&
+        (zmq_socket_monitor(socket, name, events) != 0 || zmq_connect(monitor, name) != 0))
+        close_socket(&monitor);
     return monitor;
 }
 
-int ct_monitor_next(zsock_t *monitor, uint32_t *detail)
+int ct_monitor_next(void *monitor, uint32_t *detail)
 {
     uint16_t event;
     uint8_t bytes[sizeof event + sizeof *detail];
-    if (zmq_recv(zsock_resolve(monitor), bytes, sizeof bytes, ZMQ_DONTWAIT) < (int)sizeof bytes)
+    if (zmq_recv(monitor, bytes, sizeof bytes, ZMQ_DONTWAIT) < (int)sizeof bytes)
         return 0;
     memcpy(&event, bytes, sizeof event);
     memcpy(detail, bytes + sizeof event, sizeof *detail);
-    zmq_recv(zsock_resolve(monitor), bytes, 0, ZMQ_DONTWAIT); /* Our own endpoint. */
+    zmq_recv(monitor, bytes, 0, ZMQ_DONTWAIT); /* Our own endpoint. */
     return event;
 }
 
-void ct_socket_close(zsock_t **socket, zsock_t **monitor)
+void ct_socket_close(void **socket, void **monitor)
 {
     if (*socket)
-        zmq_socket_monitor(zsock_resolve(*socket), NULL, 0);
-    zsock_destroy(monitor);
-    zsock_destroy(socket);
+        zmq_socket_monitor(*socket, NULL, 0);
+    close_socket(monitor);
+    close_socket(socket);
 }
 
-int ct_socket_receive(zsock_t *socket, zmq_msg_t *frame)
+int ct_socket_receive(void *socket, zmq_msg_t *frame)
 {
     int count = 0;
-    while (zmq_msg_recv(frame, zsock_resolve(socket), ZMQ_DONTWAIT) >= 0) {
+    while (zmq_msg_recv(frame, socket, ZMQ_DONTWAIT) >= 0) {
         count++;
         if (!zmq_msg_more(frame))
             break;

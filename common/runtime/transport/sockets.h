@@ -22,18 +22,18 @@ typedef struct {
 ct_endpoint_t ct_endpoint(const char *host, int port);
 
 /* A socket with the options that every link has, or NULL. */
-zsock_t *ct_socket_new(int type, size_t max_message_size);
+void *ct_socket_new(int type, size_t max_message_size);
 
 /* A socket that reports the outcome of each of `socket`'s attempts to connect and of each
  * handshake, and each disconnection. Unlike zmonitor, it needs no thread. NULL on failure. */
-zsock_t *ct_monitor_new(zsock_t *socket);
+void *ct_monitor_new(void *socket);
 /* The next ZMQ_EVENT_* and its detail, without waiting; 0 if there is none. */
-int ct_monitor_next(zsock_t *monitor, uint32_t *detail);
+int ct_monitor_next(void *monitor, uint32_t *detail);
 /* Closes a socket and its monitor. Either may be NULL. */
-void ct_socket_close(zsock_t **socket, zsock_t **monitor);
+void ct_socket_close(void **socket, void **monitor);
 
 /* Receives the rest of a message into `frame`, without waiting. Returns how many frames that was:
  * `frame` holds the last. */
-int ct_socket_receive(zsock_t *socket, zmq_msg_t *frame);
+int ct_socket_receive(void *socket, zmq_msg_t *frame);
 
 #endif

@@ -12,6 +12,9 @@
 #define STRAY_PAUSE_NS CT_SECOND /* Several Hellos. */
 /* How much of a flood is read at one go, so that it cannot hold up a tick. */
 enum { MAX_BATCH = 64 };
+/* Sockets opened in one round of maintenance. With hundreds of neighbours away, a round that
+ * dialled them all would hold up the ticks, and outrun libzmq's closing of the old sockets. */
+enum { MAX_DIALS = 8 * CT_DIALER_CALLS };
 
 struct ct_transport {
     const ct_scenario_t *scenario;
@@ -22,6 +25,7 @@ struct ct_transport {
     ct_listener_t *listener;
     ct_dialer_t **dialers; /* By node; NULL for all but the neighbours. */
     int *neighbours, neighbour_count;
+    int first_to_dial; /* Among the neighbours. They take turns when dials run short. */
     ct_streak_t strays;
     int64_t maintained_ns; /* 0 until the first time. */
     ct_error_t problem;
@@ -207,9 +211,12 @@ void ct_transport_maintain(ct_transport_t *self, int64_t now_ns, ct_on_refusal_t
     self->maintained_ns = now_ns;
     zmq_msg_t frame;
     zmq_msg_init(&frame);
+    int allowance = MAX_DIALS, first = self->first_to_dial;
     for (int i = 0; i < self->neighbour_count; i++) {
-        int node = self->neighbours[i];
-        const char *trouble = ct_dialer_maintain(self->dialers[node], now_ns);
+        int turn = (first + i) % self->neighbour_count, node = self->neighbours[turn];
+        if (allowance > 0)
+            self->first_to_dial = turn;
+        const char *trouble = ct_dialer_maintain(self->dialers[node], now_ns, &allowance);
         if (trouble)
             on_refusal(context, node, (ct_refusal_t){.reason = trouble});
         for (int k = 0; k < MAX_BATCH && ct_dialer_receive(self->dialers[node], &frame); k++) {

@@ -74,7 +74,7 @@ void ct_watcher_destroy(ct_watcher_t **self)
 void ct_watcher_send(ct_watcher_t *self, int node, ct_message_t message, int64_t now_ns)
 {
     line_t *line = &self->lines[node];
-    const char *trouble = ct_dialer_maintain(line->dialer, now_ns);
+    const char *trouble = ct_dialer_maintain(line->dialer, now_ns, &(int){CT_DIALER_CALLS});
     if (trouble)
         snprintf(line->trouble, sizeof line->trouble, "%s", trouble);
     message.sender = "";
