@@ -64,11 +64,18 @@ static bool reserve(ct_axis_t *axis, int count, ct_arena_t *arena)
     return values != NULL;
 }
 
+/* Under such a key, 12:30 is a value as it stands. */
+static bool takes_free_text(const char *key)
+{
+    return strcmp(key, "title") == 0 || strstr(key, ".plant.command") ||
+           strstr(key, ".plant.directory");
+}
+
 /* An item of the list is one value, or a range of them. */
 static ct_status_t add_item(ct_axis_t *axis, const char *item, ct_arena_t *arena, ct_error_t *error)
 {
     ct_progression_t range;
-    bool is_range = ct_progression_parse(item, &range);
+    bool is_range = !takes_free_text(axis->key) && ct_progression_parse(item, &range);
     int count = 1;
     if (is_range && ct_progression_count(range, CT_GRID_MAX_RUNS, &count, error) != CT_OK)
         return CT_FAIL(error, CT_ERR_INPUT, "--vary %s=%.*s: %s", axis->key,

@@ -1,13 +1,13 @@
 #include "sweep_file.h"
 
-/* The values that `--vary title=LIST` runs, with a bar after each. */
-static const char *values_of(const char *list)
+/* The values that `--vary KEY=LIST` runs, with a bar after each. */
+static const char *values_of(const char *key, const char *list)
 {
-    SWEEP(0, "--set", "ticks=40", "--vary", TEXT("title=%s", list));
+    SWEEP(0, "--set", "ticks=40", "--vary", TEXT("%s=%s", key, list));
     csv_t csv = SWEEP_CSV;
     const char *values = "";
     for (int row = 0; row < csv.rows; row += 3)
-        values = TEXT("%s%s|", values, csv_cell(csv, row, "title"));
+        values = TEXT("%s%s|", values, csv_cell(csv, row, key));
     return values;
 }
 
@@ -24,10 +24,10 @@ Test(ranges, have_the_values_that_decimal_arithmetic_gives)
         {"0:0.4:1", "0|0.4|0.8|"},
         {"1000.1:0.1:1000.4", "1000.1|1000.2|1000.3|1000.4|"},
         {"0:50000:100000", "0|50000|100000|"},
-        {"0, 2 : 4 ,x,−1:0", "0|2|3|4|x|-1|0|"},
+        {"0, 2 : 4 ,null,−1:0", "0|2|3|4|null|-1|0|"},
     };
     for (int i = 0; i < CT_COUNT(cases); i++)
-        cr_expect_str_eq(values_of(cases[i][0]), cases[i][1]);
+        cr_expect_str_eq(values_of("defaults.offset", cases[i][0]), cases[i][1]);
 }
 
 Test(ranges, reach_the_scenario_as_a_list_of_their_values_would)
@@ -39,8 +39,9 @@ Test(ranges, reach_the_scenario_as_a_list_of_their_values_would)
 
 Test(ranges, leave_other_values_with_colons_as_they_are)
 {
-    cr_assert_str_eq(values_of("10.0.0.1:7000,a:b,1:2:3:4,1::2,\"1:3\",1:x"),
-                     "10.0.0.1:7000|a:b|1:2:3:4|1::2|\"1:3\"|1:x|");
+    cr_assert_str_eq(values_of("leader.address", "127.0.0.1:7000,localhost:7000"),
+                     "127.0.0.1:7000|localhost:7000|");
+    cr_assert_str_eq(values_of("title", "12:30,1:2:5"), "12:30|1:2:5|");
 }
 
 Test(ranges, are_refused_with_the_cause)
