@@ -71,7 +71,7 @@ cotrack_module(ct_mat_converter FOLDERS cli/matfile/converter PUBLIC ct_formats 
 cotrack_module(ct_commands FOLDERS cli/commands cli/commands/* cli/commands/learn/recording
   PRIVATE ct_follower ct_matfile ct_model ct_pages ct_shell ct_simulation ct_transport ZLIB::ZLIB)
 cotrack_embed(ct_commands cli/commands/deploy/templates
-  compose.yaml stack.yaml fleet.sh host.sh node.service)
+  compose.yaml stack.yaml tell.sh fleet.sh host.sh node.service)
 
 # What is installed.
 cotrack_program(cotrack-leader SOURCES leader/main.c PRIVATE ct_leader ct_shell)

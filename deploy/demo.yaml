@@ -1,34 +1,43 @@
-# The paper's four followers in real time, for an hour, each in a container.
+# Four rovers keep a square around a leader that goes from waypoint to waypoint, in real time, for
+# an hour. Each rover's input is a velocity, which its wheels scale and turn by amounts that it does
+# not know.
 #
 #   leader -> a1 -> a3
 #   leader -> a2 -> a4
-title: Four followers in containers
+title: Four rovers in containers
 ticks: 180000
 
 network: {mode: realtime, period_ms: 20}
 
 leader:
-  E: [[0, 1], [-1, 0]] # A sinusoid of 1 radian a second.
-  discretize: 0.02
-  F: [[-1, 0]]
-  v0: [1, 1]
+  trajectory: # Tick, x, y. After this tour, it waits to be told where to go.
+    - [0, 0, 0]
+    - [300, 0, 0]
+    - [600, 4, 2]
+    - [900, 4, -2]
+    - [1300, -4, 2]
+    - [1600, -4, -2]
+    - [1900, 0, 0]
 
 defaults:
-  plant: {x0: [2, -2]}
-  C: [[1, 0]]
-  S: 1
+  plant: {A: [[1, 0], [0, 1]]}
+  C: [[1, 0], [0, 1]]
   observer: {rule: freshest}
 
 agents:
   a1:
     hears: [leader]
-    plant: {A: [[0, 1], [-1, -0.2]], B: [0, 1]}
+    offset: [-0.7, 0.7]
+    plant: {B: [[0.2, 0], [0, 0.2]]}
   a2:
     hears: [leader]
-    plant: {A: [[0, 1], [-1, -0.4]], B: [0, 1]}
+    offset: [-0.7, -0.7]
+    plant: {B: [[0.25, -0.05], [0.05, 0.25]]}
   a3:
     hears: [a1]
-    plant: {A: [[0, 1], [-1, -0.6]], B: [1, 0]}
+    offset: [0.7, 0.7]
+    plant: {B: [[0.2, 0.1], [-0.1, 0.2]]}
   a4:
     hears: [a2]
-    plant: {A: [[0, 1], [-1, -0.8]], B: [1, 0]}
+    offset: [0.7, -0.7]
+    plant: {B: [[0.3, 0], [0.05, 0.2]]}

@@ -1,5 +1,6 @@
 #include "leader.h"
 
+#include "json_values.h"
 #include "random.h"
 #include "reference.h"
 
@@ -108,6 +109,18 @@ static void act(ct_role_t *role)
     role->output = self->values + now->q;
 }
 
+static bool describe(const ct_role_t *role, json_t *report)
+{
+    const ct_reference_t *reference = &((const leader_t *)role)->reference;
+    if (!reference->spec->trajectory.data)
+        return true;
+    const ct_spline_t *path = &reference->path;
+    double end[CT_MAX_OUTPUTS];
+    for (int j = 0; j < path->p; j++)
+        end[j] = path->knots[(path->count - 1) * path->p + j].position;
+    return json_object_set_new(report, "waypoint", ct_json_from_vector(end, path->p)) == 0;
+}
+
 const ct_role_kind_t ct_leader_kind = {
     .name = "leader",
     .create = create,
@@ -116,4 +129,5 @@ const ct_role_kind_t ct_leader_kind = {
     .jump = jump,
     .revise = revise,
     .act = act,
+    .describe = describe,
 };

@@ -1,5 +1,6 @@
 /* cotrack watch: asks the nodes for their status, round after round, and serves the live page. */
 #include "clock.h"
+#include "keys.h"
 #include "live_server.h"
 #include "scenario_option.h"
 #include "signals.h"
@@ -54,8 +55,25 @@ static ct_status_t open_listener(const ct_arguments_t *arguments, int *listener,
     *listener = (int)inherited;
     if (inherited >= 0)
         return CT_OK;
-    return ct_live_listen(ct_option_value(arguments, "listen", "127.0.0.1"), (int)port, listener,
-                          error);
+    CT_TRY(ct_live_listen(ct_option_value(arguments, "listen", "127.0.0.1"), (int)port, listener,
+                          error));
+    if (!ct_option_given(arguments, "control"))
+        ct_live_announce(*listener);
+    return CT_OK;
+}
+
+/* Leaves `*teller` alone without --control. */
+static ct_status_t open_teller(const ct_arguments_t *arguments, const ct_scenario_t *scenario,
+                               ct_teller_t **teller, ct_error_t *error)
+{
+    const char *key = ct_option_value(arguments, "operator-key", NULL);
+    if (!ct_option_given(arguments, "control"))
+        return key ? CT_FAIL(error, CT_ERR_INPUT, "--operator-key is for --control") : CT_OK;
+    CT_TRY(ct_live_check_control(scenario, error));
+    if (!key && scenario->operator_key && ct_scenario_uses_curve(scenario))
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "--control needs --operator-key, since the page's own key cannot command");
+    return ct_teller_new(scenario, key, teller, error);
 }
 
 static ct_status_t serve(const ct_arguments_t *arguments, const ct_scenario_t *scenario,
@@ -66,13 +84,18 @@ static ct_status_t serve(const ct_arguments_t *arguments, const ct_scenario_t *s
     CT_TRY(ct_watcher_new(scenario, ct_option_value(arguments, "key", NULL), &watcher, error));
     ct_board_t *board = ct_board_new(scenario, (int)ct_max(3, SILENCE_NS / round_ns(scenario)));
     ct_live_server_t *server = NULL;
+    ct_teller_t *teller = NULL;
     int listener;
-    ct_status_t status = board ? open_listener(arguments, &listener, error) : CT_FAIL_MEMORY(error);
+    ct_status_t status =
+        board ? open_teller(arguments, scenario, &teller, error) : CT_FAIL_MEMORY(error);
     if (status == CT_OK)
-        status = ct_live_server_new(&listener, scenario, board, &server, error);
+        status = open_listener(arguments, &listener, error);
+    if (status == CT_OK)
+        status = ct_live_server_new(&listener, scenario, board, teller, &server, error);
     if (status == CT_OK)
         watch_until_stopped(scenario, watcher, board, server);
     ct_live_server_destroy(&server);
+    ct_teller_destroy(&teller);
     ct_board_destroy(&board);
     ct_watcher_destroy(&watcher);
     return status;
@@ -94,12 +117,15 @@ const ct_command_t ct_watch_command = {
     .name = "cotrack watch",
     .operand = "SCENARIO",
     .summary = "Serve a live page of the nodes at the scenario's addresses",
-    .details = "The page is read-only, and no node ever waits for it. It runs until Ctrl-C.\n",
+    .details = "No node ever waits for the page, and without --control it is read-only.\n"
+               "It runs until Ctrl-C.\n",
     .options =
         (const ct_option_t[]){
             CT_OPTION_PORT,
             {"listen", "ADDRESS", "where to serve it (default: 127.0.0.1)"},
             {"key", "FILE", "the key pair for network.watch_key, where links use CURVE"},
+            CT_OPTION_CONTROL,
+            {"operator-key", "FILE", "for --control, the key pair for network.operator_key"},
             CT_OPTION_SET,
             {"listener", "FD", NULL},
             {0},

@@ -32,6 +32,7 @@ deploy_test(deb test_install.py SLOW ARGUMENTS deb PROPERTIES FIXTURES_REQUIRED 
 # These start engines of their own, with a small image made from the build.
 deploy_test(swarm test_swarm.py)
 deploy_test(compose_reboot test_reboot.py)
+deploy_test(compose_steering test_steering.py)
 deploy_test(hosts test_hosts.py ARGUMENTS fleet)
 deploy_test(units test_hosts.py ARGUMENTS units)
 deploy_test(clone test_install.py SLOW ARGUMENTS clone SECONDS 900)

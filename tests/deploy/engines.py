@@ -1,12 +1,14 @@
 """Docker engines of a test's own, which it may stop and cut off. The machine's is not used."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
 
-from support import BUILD, SOURCE, attempt, cleanup, require, run, skip, wait_until
+from support import (BUILD, COTRACK, SOURCE, attempt, cleanup, compose_program, require, run, skip,
+                     wait_until)
 
 IMAGE = "cotrack"
 
@@ -116,6 +118,11 @@ class Engine:
         for group in [*root.glob(self.cgroup), *root.glob(f"*/{self.cgroup}")]:
             attempt("find", group, "-depth", "-type", "d", "-delete")
 
+    def run(self, *argv, **options):
+        """A program that calls Docker itself."""
+        return run(*argv, env={**os.environ, "DOCKER_HOST": self.host, "COTRACK_WATCH_PORT": "0"},
+                   **options)
+
     def docker(self, *words, **options):
         return run("docker", "--host", self.host, *words, **options)
 
@@ -129,3 +136,46 @@ class Engine:
         """The text of a file in that volume, or None. The daemon need not run."""
         path = self.folder / "data/volumes" / name / "_data" / file
         return path.read_text() if path.exists() else None
+
+
+class Project:
+    """The engine's scenario.yaml, deployed to Compose."""
+
+    def __init__(self, engine, name, *settings, options=()):
+        self.engine, self.name, self.folder = engine, name, engine.folder / name
+        run(COTRACK, "deploy", engine.folder / "scenario.yaml", "--to=compose", f"--name={name}",
+            "--out", self.folder, *options, *[f"--set={setting}" for setting in settings])
+
+    def compose(self, *words):
+        return self.engine.run(*compose_program(), *words, cwd=self.folder)
+
+    def container(self, service):
+        return self.engine.docker(
+            "ps", "-aq", f"--filter=label=com.docker.compose.project={self.name}",
+            f"--filter=label=com.docker.compose.service={service}")
+
+    def state(self, service):
+        return self.engine.inspect(self.container(service))["State"]
+
+    def file(self, name):
+        return self.engine.volume(f"{self.name}_results", name)
+
+    def run_name(self):
+        return json.loads(self.file("leader.json"))["run"]
+
+    def await_saved_gains(self):
+        wait_until(lambda: '"tracking"' in (self.file("a1.state") or ""), "a1 has saved its gains")
+
+    def await_tracking(self):
+        wait_until(lambda: "healthy, tracking" in self.engine.attempt(
+            "exec", self.container("a1"), "cotrack-entrypoint", "cotrack", "health", "--name=a1",
+            "/dev/shm/scenario.yaml", "--key=/dev/shm/key").stdout, f"{self.name}'s a1 tracks")
+
+    def await_exit(self, service):
+        """Until Docker has no plan to start it again. Returns when it was last started."""
+        wait_until(lambda: self.state(service)["Status"] == "exited",
+                   f"{self.name}'s {service} stays down")
+        return self.state(service)["StartedAt"]
+
+    def tell(self, *words, **options):
+        return self.engine.run(self.folder / "tell", *words, **options)

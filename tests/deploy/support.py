@@ -22,9 +22,19 @@ BUILD = Path(os.environ.get("COTRACK_BUILD", SOURCE / "build"))
 COTRACK = BUILD / "bin/cotrack"
 PAPER = SOURCE / "examples/paper-spi.yaml"
 DEMO = SOURCE / "deploy/demo.yaml"
+SINUSOID = SOURCE / "tests/deploy/sinusoid.yaml"
 IMAGES = BUILD / "deploy-images.txt"  # The name that the fixture gave this run's images.
 
-FETCH = "import sys, urllib.request as web; print(web.urlopen(sys.argv[1]).read().decode())"
+# Prints the status and the reply. With a body, it is a command from the page.
+FETCH = """
+import http.client, sys
+address, path, body, token = sys.argv[1:]
+connection = http.client.HTTPConnection(address, timeout=30)
+connection.request("POST" if body else "GET", path, body or None,
+                   {"Content-Type": "application/json", "Authorization": f"Bearer {token}"})
+reply = connection.getresponse()
+print(reply.status, reply.read().decode())
+"""
 
 cleanup = contextlib.ExitStack()
 
@@ -101,14 +111,29 @@ def compose_program():
     skip("Docker Compose is not installed")
 
 
+def fetch(address, path, on_its_machine=(), body="", token=""):
+    """Returns the status and the reply; 0 and "" if there is none."""
+    done = attempt(*on_its_machine, sys.executable, "-c", FETCH, address, path, body, token)
+    status, _, text = done.stdout.partition(" ")
+    return int(status or 0), text
+
+
+def live_state(address, on_its_machine=()):
+    status, text = fetch(address, "/state", on_its_machine)
+    return json.loads(text) if status == 200 else {"nodes": []}
+
+
+def cut_links(address, on_its_machine=()):
+    faults = live_state(address, on_its_machine).get("told", [])
+    return [fault["link"] for fault in faults if fault["cut"]]
+
+
 def await_live_page(published, on_its_machine=()):
-    """Waits until the page, published on loopback alone, shows the demo's agents track."""
+    """Waits until the page, published on loopback alone, shows four agents track."""
     assert published.startswith("127.0.0.1:") and "\n" not in published
 
     def all_track():
-        done = attempt(*on_its_machine, sys.executable, "-c", FETCH, f"http://{published}/state",
-                       env={**os.environ, "no_proxy": "*"})
-        agents = json.loads(done.stdout)["nodes"][1:] if done.returncode == 0 else []
+        agents = live_state(published, on_its_machine)["nodes"][1:]
         return [agent["state"] for agent in agents] == 4 * ["tracking"]
     wait_until(all_track, "the live page shows every agent tracking")
 

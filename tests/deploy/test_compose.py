@@ -1,13 +1,15 @@
 import csv
 import json
+import math
 import os
+import re
 import signal
 
 import yaml
 
 from support import (COTRACK, DEMO, PAPER, SOURCE, assert_optimal_and_tracking, await_live_page,
-                     compose_program, finally_run, inspect, main, require_images, run, unique_name,
-                     wait_until)
+                     compose_program, fetch, finally_run, inspect, main, require_images, run,
+                     unique_name, wait_until)
 
 
 class Project:
@@ -71,14 +73,23 @@ def recreate_at_new_address(project, service, listener):
     run("docker", "rm", "--force", squatter)
 
 
+def point_of(row, name):
+    return float(row[f"{name}1"]), float(row[f"{name}2"])
+
+
 def demo(folder):
     project = Project(folder)
-    assert run(SOURCE / "deploy/demo").count("healthy, tracking") == 4
+    started = run(SOURCE / "deploy/demo")
+    assert started.count("healthy, tracking") == 4
+    page, token = re.search(r"Live page: http://(\S+)/#token=(\w+)", started).groups()
     project.await_health("healthy", "leader", "a1", "a2", "a3", "a4", "watch")
     assert_unprivileged(project.state("a1")["Pid"])
 
     recreate_at_new_address(project, "a1", listener="a3")
-    await_live_page(run("docker", "port", project.container("watch"), "8080"))
+    await_live_page(page)
+    # The experiment must not depend on what was played with before it.
+    cut = json.dumps({"fault": "{link: a2 -> a4, loss: 1}"})
+    assert fetch(page, "/command", body=cut, token=token)[0] == 200
 
     told = run(SOURCE / "deploy/faults")
     print(told)
@@ -93,10 +104,12 @@ def demo(folder):
     for name in restarts:  # None explored a second time.
         phases = [row["phase"] for row in traces[name]]
         assert set(phases[phases.index("tracking"):]) == {"tracking"}, name
-    # Once settled, a4 stayed on the reference, even while it heard nobody.
-    reference = {row["t"]: float(row["yd1"]) for row in traces["leader"]}
-    settled = [row for row in traces["a4"] if row["phase"] == "tracking" and row["t"] in reference]
-    assert max(abs(float(row["y1"]) - reference[row["t"]]) for row in settled[100:]) <= 1e-7
+    # a4 was not yet on its way when the leader arrived, and ended in its place beside it.
+    arrival = next(int(row["t"]) for row in traces["leader"]
+                   if math.dist(point_of(row, "yd"), (3, 1)) < 1e-9)
+    then = next(row for row in traces["a4"] if int(row["t"]) >= arrival)
+    assert math.dist(point_of(then, "y"), (3.7, 0.3)) > 0.01
+    assert math.dist(point_of(traces["a4"][-1], "y"), (3.7, 0.3)) <= 1e-6
 
 
 def odd_names(folder):

@@ -5,8 +5,8 @@ import signal
 import subprocess
 
 from lan import Lan
-from support import (BUILD, COTRACK, DEMO, PAPER, assert_optimal_and_tracking, assert_paper_result,
-                     attempt, main, require, run, wait_until)
+from support import (BUILD, COTRACK, PAPER, SINUSOID, assert_optimal_and_tracking,
+                     assert_paper_result, attempt, main, require, run, wait_until)
 
 # The first is where the operator sits. The addresses exist only among the test's namespaces.
 MACHINES = {"desk": "192.0.2.1", "alpha": "192.0.2.2", "beta": "192.0.2.3", "gamma": "192.0.2.4"}
@@ -115,7 +115,7 @@ def fleet(folder):
         line = next(line for line in status().splitlines() if line.startswith("a1:"))
         return int(line.split()[-1]) if ": healthy" in line else 0
 
-    deploy(DEMO, "--set=ticks=null")
+    deploy(SINUSOID, "--set=ticks=null")
     run(*script("copy"))
     run(*script("start"))
     wait_until(all_track, "every agent tracks")
@@ -131,13 +131,13 @@ def fleet(folder):
     assert run(*script("status"), status=1).count("not running") == 5
     assert "== a1\na1: " in run(*script("logs"))
     run(*script("collect", folder / "realtime"))
-    summary = assert_optimal_and_tracking(folder / "realtime/summary.json", DEMO)
+    summary = assert_optimal_and_tracking(folder / "realtime/summary.json", SINUSOID)
     assert summary["agents"]["a1"]["restarts"] == 1
 
 
 def units(folder):
     require("systemd-analyze")
-    for scenario in (PAPER, DEMO):
+    for scenario in (PAPER, SINUSOID):
         out = folder / scenario.stem
         run(COTRACK, "deploy", scenario, "--to", "hosts", "--out", out, *ADDRESSES,
             "--set=agents.a1.address='[2001:db8::1]:7000'", "--set=title='100% $x \\'")

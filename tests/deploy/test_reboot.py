@@ -1,12 +1,10 @@
 """Which of Compose's containers come back when the engine restarts, or its machine loses power."""
 
-import json
-import os
 import time
 
-from engines import Engine, pack_image
+from engines import Engine, Project, pack_image
 from lan import Lan
-from support import COTRACK, compose_program, main, run, wait_until
+from support import main, wait_until
 
 PERIOD_S = 0.02
 MISSED_TICKS = 500
@@ -16,45 +14,6 @@ leader: {{E: 1, F: -1, v0: 1}}
 agents:
   a1: {{hears: [leader], C: 1, plant: {{A: 0.5, B: 1}}}}
 """
-
-
-class Project:
-    def __init__(self, engine, name, *settings):
-        self.engine, self.name, self.folder = engine, name, engine.folder / name
-        run(COTRACK, "deploy", engine.folder / "scenario.yaml", "--to=compose", f"--name={name}",
-            "--out", self.folder, *[f"--set={setting}" for setting in settings])
-
-    def compose(self, *words):
-        run(*compose_program(), *words, cwd=self.folder,
-            env={**os.environ, "DOCKER_HOST": self.engine.host, "COTRACK_WATCH_PORT": "0"})
-
-    def container(self, service):
-        return self.engine.docker(
-            "ps", "-aq", f"--filter=label=com.docker.compose.project={self.name}",
-            f"--filter=label=com.docker.compose.service={service}")
-
-    def state(self, service):
-        return self.engine.inspect(self.container(service))["State"]
-
-    def file(self, name):
-        return self.engine.volume(f"{self.name}_results", name)
-
-    def run_name(self):
-        return json.loads(self.file("leader.json"))["run"]
-
-    def await_saved_gains(self):
-        wait_until(lambda: '"tracking"' in (self.file("a1.state") or ""), "a1 has saved its gains")
-
-    def await_tracking(self):
-        wait_until(lambda: "healthy, tracking" in self.engine.attempt(
-            "exec", self.container("a1"), "cotrack-entrypoint", "cotrack", "health", "--name=a1",
-            "/dev/shm/scenario.yaml", "--key=/dev/shm/key").stdout, f"{self.name}'s a1 tracks")
-
-    def await_exit(self, service):
-        """Until Docker has no plan to start it again. Returns when it was last started."""
-        wait_until(lambda: self.state(service)["Status"] == "exited",
-                   f"{self.name}'s {service} stays down")
-        return self.state(service)["StartedAt"]
 
 
 def reboot(folder):

@@ -1,4 +1,4 @@
-"""The demo's stack on a swarm of three engines, whose leader loses its machine in mid-run."""
+"""A stack on a swarm of three engines, whose leader loses its machine in mid-run."""
 
 import csv
 import json
@@ -6,8 +6,8 @@ import math
 
 from engines import IMAGE, Engine, pack_image
 from lan import Lan
-from support import (COTRACK, DEMO, assert_optimal_and_tracking, attempt, await_live_page, cleanup,
-                     main, run, skip, wait_until)
+from support import (COTRACK, SINUSOID, assert_optimal_and_tracking, attempt, await_live_page,
+                     cleanup, cut_links, main, run, skip, wait_until)
 
 MACHINES = {"alpha": "192.0.2.1", "beta": "192.0.2.2", "gamma": "192.0.2.3"}
 # Every edge of the graph joins two machines, while the leader is on gamma.
@@ -36,8 +36,8 @@ class Swarm:
             worker.docker("swarm", "join", "--token", token, self.manager.address)
 
     def deploy(self, name, *settings):
-        run(COTRACK, "deploy", DEMO, "--to=swarm", f"--name={name}", "--out", self.folder / name,
-            *[f"--set={setting}" for setting in settings])
+        run(COTRACK, "deploy", SINUSOID, "--to=swarm", f"--name={name}",
+            "--out", self.folder / name, *[f"--set={setting}" for setting in settings])
         self.manager.docker("stack", "deploy", "--resolve-image=never",
                             "-c", self.folder / name / "stack.yaml", name)
 
@@ -102,7 +102,11 @@ def attach_live_page(swarm):
         "-v", f"{folder}/keys/watch.page.key:/run/secrets/key", IMAGE,
         "cotrack", "watch", "/dev/shm/page.yaml", "--key", "/dev/shm/key", "--listen", "0.0.0.0")
     engine.docker("network", "connect", "demo_links", "page")
-    await_live_page(engine.docker("port", "page", "8080"), swarm.lan.on(engine.name))
+    published, machine = engine.docker("port", "page", "8080"), swarm.lan.on(engine.name)
+    await_live_page(published, machine)
+    engine.run(folder / "tell", "--fault", "{link: a1 -> a3, loss: 1}")
+    wait_until(lambda: cut_links(published, machine) == ["a1 -> a3"], "the link is cut")
+    engine.run(folder / "tell", "--heal")
     engine.docker("rm", "--force", "page")
 
 
@@ -120,7 +124,7 @@ def collect(swarm):
 
 
 def assert_undisturbed(trace):
-    """It has every tick. Once settled, it is on the demo's reference, -Fv = cos t + sin t."""
+    """It has every tick. Once settled, it is on the reference, -Fv = cos t + sin t."""
     rows = list(csv.DictReader(trace.read_text().splitlines()))
     ticks = [int(row["t"]) for row in rows]
     assert ticks == list(range(ticks[0], ticks[-1] + 1)), trace.name
@@ -154,7 +158,7 @@ def drain(folder):
     assert swarm.tasks("brief_leader") == ["Complete"]
 
     results = collect(swarm)
-    summary = assert_optimal_and_tracking(results / "summary.json", DEMO)
+    summary = assert_optimal_and_tracking(results / "summary.json", SINUSOID)
     restarts = {node: agent["restarts"] for node, agent in summary["agents"].items()}
     assert restarts == {"a1": 0, "a2": 1, "a3": 1, "a4": 0}
     for node in ["leader", *HOMES]:

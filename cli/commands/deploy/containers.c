@@ -8,7 +8,7 @@
 #include <ctype.h>
 #include <string.h>
 
-extern const unsigned char ct_compose_yaml[], ct_stack_yaml[];
+extern const unsigned char ct_compose_yaml[], ct_stack_yaml[], ct_tell_sh[];
 
 enum {
     PORT = 7000,
@@ -110,11 +110,22 @@ static ct_status_t add_files(ct_deployment_t *self, const char *path, const unsi
             self->bundle.arena.failed = true;
         any_outside |= self->nodes[i].agent && self->nodes[i].agent->plant.endpoint;
     }
-    json_t *values = json_pack(
-        "{so s[o] ss ss sb}", "nodes", nodes, "page", add_view(self, count, CT_PAGE_NAME),
-        "page_service", page_service(self), "image", self->image, "any_outside_plant", any_outside);
+    json_t *values =
+        json_pack("{so s[o] ss ss sb sb}", "nodes", nodes, "page",
+                  add_view(self, count, CT_PAGE_NAME), "page_service", page_service(self), "image",
+                  self->image, "any_outside_plant", any_outside, "control", self->control);
     ct_bundle_add(&self->bundle, path, CT_FILE_PLAIN, ct_deployment_render(self, text, values));
     return CT_OK;
+}
+
+/* `project` is what Docker puts before the network's name, as the shell is to expand it. */
+static void add_tell_script(ct_deployment_t *self, const char *project)
+{
+    if (self->scenario.mode != CT_MODE_REALTIME)
+        return;
+    json_t *values = json_pack("{ss ss}", "image", self->image, "project", project);
+    ct_bundle_add(&self->bundle, "tell", CT_FILE_SCRIPT,
+                  ct_deployment_render(self, ct_tell_sh, values));
 }
 
 ct_status_t ct_deploy_to_compose(ct_deployment_t *self, ct_error_t *error)
@@ -122,6 +133,7 @@ ct_status_t ct_deploy_to_compose(ct_deployment_t *self, ct_error_t *error)
     /* Compose 1 takes the project's name from nowhere else. */
     ct_bundle_add(&self->bundle, ".env", CT_FILE_PLAIN,
                   CT_DEPLOYMENT_TEXT(self, "COMPOSE_PROJECT_NAME=%s\n", self->name));
+    add_tell_script(self, CT_DEPLOYMENT_TEXT(self, "${COMPOSE_PROJECT_NAME:-%s}", self->name));
     return add_files(self, "compose.yaml", ct_compose_yaml, error);
 }
 
@@ -137,5 +149,6 @@ ct_status_t ct_deploy_to_swarm(ct_deployment_t *self, ct_error_t *error)
                            "has up to %d characters, and ends in a letter or a digit",
                            name, self->name, longest);
     }
+    add_tell_script(self, self->name);
     return add_files(self, "stack.yaml", ct_stack_yaml, error);
 }

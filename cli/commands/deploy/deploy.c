@@ -1,5 +1,6 @@
 /* cotrack deploy */
 #include "deployment.h"
+#include "live_server.h"
 #include "scenario_option.h"
 
 #include <ctype.h>
@@ -77,6 +78,15 @@ static ct_status_t check_image(const char *image, ct_error_t *error)
     return CT_OK;
 }
 
+static ct_status_t check_control(const target_t *target, const ct_scenario_t *scenario,
+                                 ct_error_t *error)
+{
+    if (target->add_files != ct_deploy_to_compose)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "--control is for the live page, which only --to compose starts");
+    return ct_live_check_control(scenario, error);
+}
+
 static void print_outcome(const ct_deployment_t *deployment, const target_t *target)
 {
     int nodes = deployment->scenario.node_count, made = deployment->new_key_count;
@@ -84,6 +94,8 @@ static void print_outcome(const ct_deployment_t *deployment, const target_t *tar
            deployment->name, nodes, deployment->folder, made, deployment->key_count - made);
     printf(target->start, deployment->name);
     putchar('\n');
+    if (deployment->control)
+        puts("The live page's log has its address, with the token that its controls need.");
 }
 
 static ct_status_t deploy(const ct_arguments_t *arguments, ct_deployment_t *deployment,
@@ -93,6 +105,8 @@ static ct_status_t deploy(const ct_arguments_t *arguments, ct_deployment_t *depl
     CT_TRY(read_target(arguments, &target, error));
     CT_TRY(check_image(deployment->image, error));
     CT_TRY(ct_operand_scenario(arguments, "all", scenario, error));
+    if (deployment->control)
+        CT_TRY(check_control(target, *scenario, error));
     deployment->source = *scenario;
     CT_TRY(ct_deployment_begin(deployment, error));
     CT_TRY(target->add_files(deployment, error));
@@ -106,7 +120,8 @@ static int run(const ct_arguments_t *arguments)
     char name[MAX_NAME + 1];
     ct_deployment_t deployment = {.name = name,
                                   .folder = ct_option_value(arguments, "out", DEFAULT_FOLDER),
-                                  .image = ct_option_value(arguments, "image", DEFAULT_IMAGE)};
+                                  .image = ct_option_value(arguments, "image", DEFAULT_IMAGE),
+                                  .control = ct_option_given(arguments, "control")};
     ct_scenario_t *scenario = NULL;
     ct_error_t error;
     ct_status_t status = read_name(arguments, name, &error);
@@ -131,6 +146,7 @@ const ct_command_t ct_deploy_command = {
             {"out", "DIR", "folder for the files (default: " DEFAULT_FOLDER ")"},
             {"name", "NAME", "of the project, stack or units (default: the scenario's)"},
             {"image", "IMAGE", "the containers' image (default: " DEFAULT_IMAGE ")"},
+            {"control", NULL, "give Compose's live page controls, and the operator's key"},
             CT_OPTION_SET,
             {0}},
     .run = run,

@@ -15,6 +15,7 @@ typedef struct {
     const char *folder;
     const char *name;  /* Lower-case letters and digits, with single dashes between. */
     const char *image; /* Only the characters of an image reference. */
+    bool control;      /* The live page gets controls, and the operator's key. */
 
     ct_scenario_t scenario; /* A copy of the source, with keys; its nodes are these: */
     ct_node_spec_t *nodes;

@@ -42,18 +42,24 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
 static ct_status_t start_watcher(const ct_arguments_t *arguments, const ct_placement_t *placement,
                                  pid_t *watcher, ct_error_t *error)
 {
+    bool control = ct_option_given(arguments, "control");
     if (!ct_option_given(arguments, "watch"))
-        return ct_option_given(arguments, "port")
-                   ? CT_FAIL(error, CT_ERR_INPUT, "--port is the live page's, and needs --watch")
+        return control || ct_option_given(arguments, "port")
+                   ? CT_FAIL(error, CT_ERR_INPUT, "--%s is the live page's, and needs --watch",
+                             control ? "control" : "port")
                    : CT_OK;
+    if (control)
+        CT_TRY(ct_live_check_control(&placement->scenario, error));
     int64_t port = CT_LIVE_PORT;
     int listener;
     CT_TRY(ct_option_integer(arguments, "port", 0, 65535, &port, error));
     CT_TRY(ct_live_listen("127.0.0.1", (int)port, &listener, error));
+    if (!control)
+        ct_live_announce(listener);
     if (placement->scenario.mode == CT_MODE_LOCKSTEP)
         ct_log("a lockstep run goes as fast as it can; to follow one by eye, add --set "
                "network.mode=realtime");
-    ct_status_t status = ct_spawn_watcher(placement, listener, watcher, error);
+    ct_status_t status = ct_spawn_watcher(placement, listener, control, watcher, error);
     close(listener);
     return status;
 }
@@ -100,6 +106,7 @@ const ct_command_t ct_run_command = {
             CT_OPTION_STRICT,
             {"watch", NULL, "serve a live page on loopback while the run lasts"},
             CT_OPTION_PORT,
+            CT_OPTION_CONTROL,
             {0},
         },
     .run = run,

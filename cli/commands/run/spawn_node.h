@@ -12,8 +12,9 @@
 ct_status_t ct_spawn_node(const ct_placement_t *placement, int node, const char *folder, int link,
                           pid_t *out, ct_error_t *error);
 
-/* The same for `cotrack watch`, which gets the whole scenario and serves on `listener`. */
-ct_status_t ct_spawn_watcher(const ct_placement_t *placement, int listener, pid_t *out,
-                             ct_error_t *error);
+/* The same for `cotrack watch`, which gets the whole scenario and serves on `listener`.
+ * With `control`, its page has controls, and it gets the operator's key too. */
+ct_status_t ct_spawn_watcher(const ct_placement_t *placement, int listener, bool control,
+                             pid_t *out, ct_error_t *error);
 
 #endif

@@ -263,12 +263,26 @@ json_t *ct_board_outline(const ct_board_t *self, const char *wanted)
     return outline;
 }
 
+/* What the fleet was told, by the node that has heard most of it; or NULL. */
+static json_t *told_of(const ct_board_t *self)
+{
+    json_t *most = NULL;
+    for (int node = 0; node < self->scenario->node_count; node++) {
+        json_t *told = json_object_get(self->places[node].status, "told");
+        if (answers(self, node) &&
+            ct_json_integer_at(told, "count", -1) > ct_json_integer_at(most, "count", -1))
+            most = told;
+    }
+    return most;
+}
+
 json_t *ct_board_state(const ct_board_t *self, const char *wanted)
 {
     json_t *nodes = json_array();
     for (int i = 0; i < self->scenario->node_count; i++)
         json_array_append_new(nodes, node_new(self, i));
-    return json_pack("{so sI so so so}", "run", ct_json_text(self->run), "tick",
+    return json_pack("{so sI so so so sO* sO*}", "run", ct_json_text(self->run), "tick",
                      (json_int_t)self->tick, "nodes", nodes, "events", events_new(self), "series",
-                     series_new(self, wanted));
+                     series_new(self, wanted), "told", json_object_get(told_of(self), "faults"),
+                     "waypoint", json_object_get(self->places[CT_LEADER].status, "waypoint"));
 }

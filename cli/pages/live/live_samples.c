@@ -40,6 +40,7 @@ struct ct_live_samples {
     int64_t reference_ticks[REMEMBERED_TICKS]; /* Tick t is at t % REMEMBERED_TICKS. */
     double *references;
     ct_reference_t replay;
+    bool steered; /* The fleet was told something, so the scenario may no longer give its path. */
     ct_arena_t arena;
 };
 
@@ -146,7 +147,7 @@ static int64_t prepare(ct_live_samples_t *self, int node, int64_t first, int64_t
     if (count == 0 || !make_room(self, &self->histories[node], outputs) ||
         outputs != (size_t)self->p)
         return first + count;
-    if (node != CT_LEADER)
+    if (node != CT_LEADER && !self->steered)
         replay_up_to(self, first + count - 1);
     return ct_max(first, newest(self, node)->tick + 1);
 }
@@ -180,6 +181,7 @@ void ct_live_samples_take(ct_live_samples_t *self, int node, const json_t *statu
                           ct_outputs_t outputs, bool leader_answers)
 {
     source_t source = {node, status, leader_answers};
+    self->steered |= ct_json_integer_at(json_object_get(status, "told"), "count", 0) > 0;
     if (outputs.count > 0)
         take_outputs(self, &source, outputs);
     else

@@ -16,8 +16,9 @@ ct_live_samples_t *ct_live_samples_new(const ct_scenario_t *scenario);
 void ct_live_samples_destroy(ct_live_samples_t **self);
 
 /* Takes the new ticks in a node's outputs and status. An agent's error is against the leader's own
- * reference: as the leader reported it, or else replayed, if the scenario has its values. With
- * `leader_answers`, ticks that the leader has yet to report are left for the next status. */
+ * reference: as the leader reported it, or else replayed, if the scenario has its values and the
+ * fleet has been told nothing. With `leader_answers`, ticks that the leader has yet to report are
+ * left for the next status. */
 void ct_live_samples_take(ct_live_samples_t *self, int node, const json_t *status,
                           ct_outputs_t outputs, bool leader_answers);
 

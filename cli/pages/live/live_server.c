@@ -1,6 +1,10 @@
 #include "live_server.h"
 
+#include "clock.h"
+#include "json_values.h"
 #include "keys.h"
+#include "live_command.h"
+#include "live_guard.h"
 #include "live_samples.h"
 #include "log.h"
 #include "page.h"
@@ -12,13 +16,16 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_CONNECTIONS = 64, IDLE_SECONDS = 10 };
+enum { MAX_CONNECTIONS = 64, IDLE_SECONDS = 10, TELLER_POLL_MS = 5 };
 
 struct ct_live_server {
     struct MHD_Daemon *daemon;
     const ct_board_t *board;
     char *page;
-    bool on_loopback;
+    ct_live_guard_t guard;
+    ct_teller_t *teller;            /* NULL without controls. */
+    ct_live_command_t *pending;     /* The one that the teller has, or NULL... */
+    struct MHD_Connection *waiting; /* ...and who sent it. */
 };
 
 typedef struct {
@@ -68,17 +75,36 @@ ct_status_t ct_live_listen(const char *address, int port, int *listener, ct_erro
                        address, port, strerror(cause),
                        cause == EADDRINUSE ? ". Choose another with --port; 0 takes a free one"
                                            : "");
-    bound_t bound = bound_to(*listener);
-    ct_log(strchr(bound.host, ':') ? "the live page is at http://[%s]:%s/"
-                                   : "the live page is at http://%s:%s/",
-           bound.host, bound.port);
-    if (!ct_host_is_loopback(bound.host))
-        ct_log("it has no password: anyone who can reach that port can read it");
     return CT_OK;
 }
 
-static enum MHD_Result reply(struct MHD_Connection *connection, unsigned status, const char *type,
-                             const char *body)
+static void announce(const bound_t *bound, const char *token)
+{
+    ct_log(strchr(bound->host, ':') ? "the live page is at http://[%s]:%s/%s%s"
+                                    : "the live page is at http://%s:%s/%s%s",
+           bound->host, bound->port, *token ? "#token=" : "", token);
+    if (!ct_host_is_loopback(bound->host))
+        ct_log(*token ? "anyone who can reach that port can read it; its controls need that token"
+                      : "it has no password: anyone who can reach that port can read it");
+}
+
+void ct_live_announce(int listener)
+{
+    bound_t bound = bound_to(listener);
+    announce(&bound, "");
+}
+
+ct_status_t ct_live_check_control(const ct_scenario_t *scenario, ct_error_t *error)
+{
+    if (scenario->mode == CT_MODE_REALTIME)
+        return CT_OK;
+    return CT_FAIL(
+        error, CT_ERR_INPUT,
+        "--control needs a realtime fleet, and this scenario's network.mode is lockstep");
+}
+
+static enum MHD_Result reply(const ct_live_server_t *self, struct MHD_Connection *connection,
+                             unsigned status, const char *type, const char *body)
 {
     struct MHD_Response *response =
         MHD_create_response_from_buffer(strlen(body), (void *)body, MHD_RESPMEM_MUST_COPY);
@@ -88,8 +114,25 @@ static enum MHD_Result reply(struct MHD_Connection *connection, unsigned status,
     MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
     MHD_add_response_header(response, MHD_HTTP_HEADER_ALLOW, "GET, HEAD");
     MHD_add_response_header(response, "X-Content-Type-Options", "nosniff");
+    if (self->teller) { /* Another site could show it in a frame, and lure a click. */
+        MHD_add_response_header(response, "Content-Security-Policy", "frame-ancestors 'none'");
+        MHD_add_response_header(response, "X-Frame-Options", "DENY");
+    }
     enum MHD_Result result = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
+    return result;
+}
+
+/* Takes `json`. */
+static enum MHD_Result reply_with_json(const ct_live_server_t *self,
+                                       struct MHD_Connection *connection, unsigned status,
+                                       json_t *json)
+{
+    char *text = json_dumps(json, CT_PAGE_JSON);
+    enum MHD_Result result =
+        text ? reply(self, connection, status, "application/json", text) : MHD_NO;
+    free(text);
+    json_decref(json);
     return result;
 }
 
@@ -100,54 +143,115 @@ static enum MHD_Result reply_with_state(const ct_live_server_t *self,
     json_t *state = ct_board_state(self->board, wanted ? wanted : "");
     if (wanted && MHD_lookup_connection_value(connection, MHD_GET_ARGUMENT_KIND, "outline"))
         json_object_set_new(state, "outline", ct_board_outline(self->board, wanted));
-    char *text = json_dumps(state, CT_PAGE_JSON);
-    enum MHD_Result result =
-        text ? reply(connection, MHD_HTTP_OK, "application/json", text) : MHD_NO;
-    free(text);
-    json_decref(state);
-    return result;
+    return reply_with_json(self, connection, MHD_HTTP_OK, state);
 }
 
-/* A web site can point its own name at 127.0.0.1 and so read a page on loopback. Its requests
- * still carry that name. */
-static bool names_loopback(struct MHD_Connection *connection)
+static enum MHD_Result reply_to_command(const ct_live_server_t *self,
+                                        struct MHD_Connection *connection, unsigned status,
+                                        const char *text)
 {
-    const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Host");
-    if (!host)
-        return true;
-    char name[NI_MAXHOST];
-    bool bracketed = *host == '[';
-    host += bracketed;
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(host, bracketed ? "]" : ":"), host);
-    return ct_host_is_loopback(name);
+    return reply_with_json(
+        self, connection, status,
+        json_pack("{so}", status == MHD_HTTP_OK ? "done" : "error", ct_json_text(text)));
 }
 
+/* Called when the command has arrived, and again once it is settled. Meanwhile the page is served
+ * as usual. */
+static enum MHD_Result take_command(ct_live_server_t *self, struct MHD_Connection *connection,
+                                    ct_live_command_t *command)
+{
+    static const unsigned statuses[] = {[CT_TELL_ACCEPTED] = MHD_HTTP_OK,
+                                        [CT_TELL_REFUSED] = MHD_HTTP_BAD_REQUEST,
+                                        [CT_TELL_FAILED] = MHD_HTTP_GATEWAY_TIMEOUT};
+    if (command->outcome.state == CT_TELL_IDLE)
+        ct_live_command_begin(command, self->teller, ct_clock_ns());
+    if (command->outcome.state != CT_TELL_PENDING)
+        return reply_to_command(self, connection, statuses[command->outcome.state],
+                                command->outcome.says.text);
+    self->pending = command;
+    self->waiting = connection;
+    MHD_suspend_connection(connection);
+    return MHD_YES;
+}
+
+static void settle(ct_live_server_t *self, ct_tell_outcome_t outcome)
+{
+    self->pending->outcome = outcome;
+    self->pending = NULL;
+    MHD_resume_connection(self->waiting);
+}
+
+static ct_live_headers_t headers_of(struct MHD_Connection *connection)
+{
+    return (ct_live_headers_t){
+        .host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Host"),
+        .origin = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Origin"),
+        .content_type = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Content-Type"),
+        .authorization = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Authorization"),
+    };
+}
+
+static enum MHD_Result answer_post(ct_live_server_t *self, struct MHD_Connection *connection,
+                                   const char *upload, size_t *upload_size, void **request)
+{
+    ct_live_command_t *command = *request;
+    if (!command)
+        return (*request = calloc(1, sizeof *command)) ? MHD_YES : MHD_NO;
+    if (*upload_size > 0) {
+        ct_live_command_append(command, upload, *upload_size);
+        *upload_size = 0;
+        return MHD_YES;
+    }
+    ct_live_headers_t headers = headers_of(connection);
+    const char *refusal = ct_live_guard_command(&self->guard, &headers);
+    return refusal ? reply_to_command(self, connection, MHD_HTTP_FORBIDDEN, refusal)
+                   : take_command(self, connection, command);
+}
+
+static enum MHD_Result answer_get(ct_live_server_t *self, struct MHD_Connection *connection,
+                                  const char *url, size_t *upload_size, void **request)
+{
+    /* A reply before the request's end would close the connection. */
+    if (!*request || *upload_size > 0) {
+        *request = self;
+        *upload_size = 0;
+        return MHD_YES;
+    }
+    ct_live_headers_t headers = headers_of(connection);
+    const char *refusal = ct_live_guard_read(&self->guard, &headers);
+    if (refusal)
+        return reply(self, connection, MHD_HTTP_FORBIDDEN, "text/plain", refusal);
+    if (strcmp(url, "/") == 0)
+        return reply(self, connection, MHD_HTTP_OK, "text/html; charset=utf-8", self->page);
+    if (strcmp(url, "/state") == 0)
+        return reply_with_state(self, connection);
+    return reply(self, connection, MHD_HTTP_NOT_FOUND, "text/plain", "The live page is at /.\n");
+}
+
+/* `*request` is a POST's command, and for any other request the server itself. */
 static enum MHD_Result answer(void *context, struct MHD_Connection *connection, const char *url,
                               const char *method, const char *version, const char *upload,
                               size_t *upload_size, void **request)
 {
-    (void)version, (void)upload;
-    const ct_live_server_t *self = context;
-    if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
-        return reply(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "text/plain",
-                     "This page is read-only.\n");
-    /* A reply before the request's end would close the connection. */
-    if (!*request || *upload_size > 0) {
-        *request = connection;
-        *upload_size = 0;
-        return MHD_YES;
-    }
-    if (self->on_loopback && !names_loopback(connection))
-        return reply(connection, MHD_HTTP_FORBIDDEN, "text/plain",
-                     "Open this page as localhost, or give cotrack watch --listen.\n");
-    if (strcmp(url, "/") == 0)
-        return reply(connection, MHD_HTTP_OK, "text/html; charset=utf-8", self->page);
-    if (strcmp(url, "/state") == 0)
-        return reply_with_state(self, connection);
-    return reply(connection, MHD_HTTP_NOT_FOUND, "text/plain", "The live page is at /.\n");
+    (void)version;
+    ct_live_server_t *self = context;
+    if (strcmp(method, MHD_HTTP_METHOD_GET) == 0 || strcmp(method, MHD_HTTP_METHOD_HEAD) == 0)
+        return answer_get(self, connection, url, upload_size, request);
+    if (self->teller && strcmp(method, MHD_HTTP_METHOD_POST) == 0 && strcmp(url, "/command") == 0)
+        return answer_post(self, connection, upload, upload_size, request);
+    return reply(self, connection, MHD_HTTP_METHOD_NOT_ALLOWED, "text/plain",
+                 self->teller ? "Commands are posted to /command.\n" : "This page is read-only.\n");
 }
 
-static char *page_new(const ct_scenario_t *scenario)
+static void forget(void *server, struct MHD_Connection *connection, void **request,
+                   enum MHD_RequestTerminationCode cause)
+{
+    (void)connection, (void)cause;
+    if (*request != server)
+        free(*request);
+}
+
+static char *page_new(const ct_live_server_t *self, const ct_scenario_t *scenario)
 {
     int links = 0;
     for (int i = 0; i < scenario->node_count; i++)
@@ -157,37 +261,60 @@ static char *page_new(const ct_scenario_t *scenario)
         json_pack("{so si so sb sf si}", "graph", ct_page_graph(scenario), "links", links, "ticks",
                   ticks, "realtime", scenario->mode == CT_MODE_REALTIME, "period_ms",
                   (double)scenario->period_ns / 1e6, "kept", CT_LIVE_SAMPLES);
+    if (self->teller)
+        json_object_set_new(data, "control", json_pack("{sb}", "locked", *self->guard.token != 0));
     char *page = data ? ct_page_new(ct_live_html, ct_page_title(scenario), data) : NULL;
     json_decref(data);
     return page;
 }
 
-ct_status_t ct_live_server_new(int *listener, const ct_scenario_t *scenario,
-                               const ct_board_t *board, ct_live_server_t **out, ct_error_t *error)
+static ct_status_t start(ct_live_server_t *self, int *listener, const ct_scenario_t *scenario,
+                         ct_error_t *error)
 {
-    ct_live_server_t *self = *out = calloc(1, sizeof *self);
-    if (!self || !(self->page = page_new(scenario))) {
-        ct_live_server_destroy(out);
+    bound_t bound = bound_to(*listener);
+    self->guard.on_loopback = ct_host_is_loopback(bound.host);
+    /* Whoever can reach a page on loopback can reach nodes without keys too. Any other page would
+     * give more than its caller has. */
+    if (self->teller && (!self->guard.on_loopback || ct_scenario_uses_curve(scenario)))
+        CT_TRY(ct_live_guard_lock(&self->guard, error));
+    if (!(self->page = page_new(self, scenario)))
         return CT_FAIL_MEMORY(error);
-    }
-    self->board = board;
-    self->on_loopback = ct_host_is_loopback(bound_to(*listener).host);
     /* With epoll, because the links to a fleet take descriptors past what select() can hold. */
     self->daemon =
-        MHD_start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, answer, self, MHD_OPTION_LISTEN_SOCKET,
-                         *listener, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
+        MHD_start_daemon(MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, answer, self,
+                         MHD_OPTION_LISTEN_SOCKET, *listener, MHD_OPTION_NOTIFY_COMPLETED, forget,
+                         self, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
                          MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_END);
     *listener = -1;
-    if (self->daemon)
-        return CT_OK;
-    ct_live_server_destroy(out);
-    return CT_FAIL(error, CT_ERR_IO, "cannot start the live page's server");
+    if (!self->daemon)
+        return CT_FAIL(error, CT_ERR_IO, "cannot start the live page's server");
+    if (self->teller)
+        announce(&bound, self->guard.token);
+    return CT_OK;
+}
+
+ct_status_t ct_live_server_new(int *listener, const ct_scenario_t *scenario,
+                               const ct_board_t *board, ct_teller_t *teller, ct_live_server_t **out,
+                               ct_error_t *error)
+{
+    ct_live_server_t *self = *out = calloc(1, sizeof *self);
+    if (!self)
+        return CT_FAIL_MEMORY(error);
+    self->board = board;
+    self->teller = teller;
+    ct_status_t status = start(self, listener, scenario, error);
+    if (status != CT_OK)
+        ct_live_server_destroy(out);
+    return status;
 }
 
 void ct_live_server_destroy(ct_live_server_t **self)
 {
     if (!*self)
         return;
+    if ((*self)->pending) /* The daemon cannot stop while a connection is suspended. */
+        settle(*self, (ct_tell_outcome_t){.state = CT_TELL_FAILED,
+                                          .says = {"cotrack stopped before the leader answered"}});
     if ((*self)->daemon)
         MHD_stop_daemon((*self)->daemon);
     free((*self)->page);
@@ -197,5 +324,11 @@ void ct_live_server_destroy(ct_live_server_t **self)
 
 void ct_live_server_serve(ct_live_server_t *self, int wait_ms)
 {
-    MHD_run_wait(self->daemon, wait_ms);
+    MHD_run_wait(self->daemon,
+                 self->pending && wait_ms > TELLER_POLL_MS ? TELLER_POLL_MS : wait_ms);
+    if (!self->pending)
+        return;
+    ct_tell_outcome_t outcome = ct_teller_poll(self->teller, ct_clock_ns());
+    if (outcome.state != CT_TELL_PENDING)
+        settle(self, outcome);
 }

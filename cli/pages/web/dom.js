@@ -73,7 +73,7 @@ function badge(word) {
   const tones = {
     good: ["ok", "tracking", "leading", "healthy", "back", "learned", "finished", "following",
       "plant_back"],
-    bad: ["failed", "lost", "refused", "plant down", "plant_lost", "plant_fault"],
+    bad: ["failed", "lost", "cut", "refused", "plant down", "plant_lost", "plant_fault"],
     busy: ["exploring", "refining", "lossy", "crashed", "restarted", "unsettled",
       "off reference", "relearning", "limit"],
   };

@@ -21,6 +21,19 @@ function fitToPage(points, width, marginX, marginY) {
   return { height, scale, at: points.map(place) };
 }
 
+// A button over an edge. `corners` outline it, and control is {id, label, press}.
+function drawSwitch(corners, { id, label, press }) {
+  const keydown = (event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    if (!event.repeat) press();
+  };
+  return svg("path", {
+    id, class: "pointer switch", d: `M${corners.join("L")}z`, fill: "transparent", role: "button",
+    tabindex: 0, "aria-label": label, click: press, keydown,
+  }, svg("title", {}, label));
+}
+
 // Of two edges between one pair of nodes, each keeps to its own side.
 function drawEdge(a, b, radius, paired, style) {
   const length = Math.hypot(b[0] - a[0], b[1] - a[1]) || 1;
@@ -34,6 +47,9 @@ function drawEdge(a, b, radius, paired, style) {
   const tip = length - radius * 1.12;
   const color = style.color || (head ? GREY : "#c3cad4");
   const [x, y] = at(length / 2, 10);
+  const [middle, arm] = [(radius + tip - head) / 2, Math.max(2, radius * 0.35)];
+  const reach = Math.max(3, radius * 0.8);
+  const inner = paired ? -side : -reach;
   return svg("g", { class: "edge" },
     svg("path", {
       d: `M${at(radius, 0)}L${at(tip - head, 0)}`, stroke: color, fill: "none",
@@ -43,7 +59,13 @@ function drawEdge(a, b, radius, paired, style) {
       d: `M${at(tip, 0)}L${at(tip - head, head * 0.42)}L${at(tip - head, -head * 0.42)}z`,
       fill: color,
     }),
-    style.label && svg("text", { x, y, dy: 4, "font-size": 10, fill: MUTED }, style.label));
+    style.crossed && svg("path", {
+      class: "cut", stroke: color, "stroke-width": arm / 2, "stroke-linecap": "round",
+      d: [arm, -arm].map((up) => `M${at(middle - arm, up)}L${at(middle + arm, -up)}`).join(""),
+    }),
+    style.label && svg("text", { x, y, dy: 4, "font-size": 10, fill: MUTED }, style.label),
+    style.control && drawSwitch(
+      [at(radius, inner), at(tip, inner), at(tip, reach), at(radius, reach)], style.control));
 }
 
 function drawNode({ name, x, y, radius, style }) {
@@ -89,7 +111,7 @@ function drawNames(named, edges, width, height, fontSize) {
     taken.push(box);
     const at = { x: box.x.toFixed(1), y: (box.y + 0.35 * fontSize).toFixed(1) };
     // The white copy keeps a name legible where it crosses an edge.
-    return svg("g", { class: "name", "font-size": fontSize },
+    return svg("g", { class: "name", "font-size": fontSize, "pointer-events": "none" },
       svg("text", { ...at, stroke: "#fff", "stroke-width": 3, "stroke-linejoin": "round" },
         node.name),
       svg("text", at, node.name));
@@ -98,7 +120,7 @@ function drawNames(named, edges, width, height, fontSize) {
 
 // graph: {names, hops, edges: [from, to, weight], total: nodes in the whole graph}.
 // nodeStyle(name) gives {color, crossed, marked: named even in a large graph, state}, and
-// edgeStyle(from, to), by name, gives {color, dash}.
+// edgeStyle(from, to), by name, gives {color, dash, crossed, control: as drawSwitch takes it}.
 function graphFigure(graph, caption, nodeStyle, edgeStyle) {
   const { names, edges } = graph;
   const points = layOut(graph);
@@ -127,7 +149,10 @@ function graphFigure(graph, caption, nodeStyle, edgeStyle) {
     const others = nodes.filter(({ style }) => !style.marked);
     const labels = drawNames(small ? [...marked, ...others] : marked,
       edges.map(([from, to]) => [nodes[from], nodes[to]]), width, height, radius < 9 ? 10 : 12);
-    return canvas(width, height, options.title,
+    const drawing = canvas(width, height, options.title,
       svg("g", { "text-anchor": "middle" }, arrows, [...others, ...marked].map(drawNode), labels));
+    // A screen reader does not look inside an image.
+    if (drawing.querySelector(".switch")) drawing.setAttribute("role", "group");
+    return drawing;
   });
 }

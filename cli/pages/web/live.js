@@ -1,13 +1,15 @@
 // The live page. It asks cli/pages/live/board.c for the run's state a few times a second. The state
 // comes from the network, so the lists in it may be anything.
 /* global html, byId, section, table, facts, badge, swatch, chart, graphFigure, plural, formatCount,
-   formatError, formatNumber, listNames, counter, eventsTable, openPage, COLORS, INK, GREY, ALARM */
+   formatError, formatNumber, listNames, counter, eventsTable, openPage, planeFigure, controlPanel,
+   linkSwitch, goTo, COLORS, INK, GREY, ALARM */
 "use strict";
 
 const REFRESH_MS = 250;
 const LOSS_WINDOW_MS = 3000;
 const MAX_EVENTS = 12;
 const MAX_ROWS = 60;
+const TRAIL_TICKS = 150;
 const WHOLE_RUN = Infinity;
 const CAUTION = "#b87a00";
 const FAINT = "#d5dae2";
@@ -23,8 +25,11 @@ const view = {
   span: 300, // Samples in view; WHOLE_RUN shows the outlines instead.
   paused: false,
   touched: false,
+  pressed: false, // A click is lost if what was pressed is drawn again before it is let go.
   figures: [],
+  arrangement: "", // What the figures were made for.
 };
+const panel = scenario.control && controlPanel(scenario.control, scenario.period_ms);
 
 const listOf = (value) => (Array.isArray(value) ? value : []);
 const colorOf = (name) => COLORS[view.plotted.indexOf(name)];
@@ -32,6 +37,17 @@ const colorOf = (name) => COLORS[view.plotted.indexOf(name)];
 const stateOf = ({ state, off_reference: off }) =>
   (off && ["refining", "tracking", "finished"].includes(state) ? "off reference" : state);
 const newestTick = (rows) => (rows.length > 0 ? rows[rows.length - 1][0] : "");
+const toldFaults = () => listOf(view.state.told).filter(Boolean);
+const waypoint = () =>
+  (listOf(view.state.waypoint).length > 0 ? view.state.waypoint.map(Number) : null);
+
+// The told fault that cuts a link, if any.
+const cutOf = (from, to) => toldFaults().find(({ cut, link, partition }) => {
+  if (!cut) return false;
+  if (partition) return listOf(partition).includes(from) !== listOf(partition).includes(to);
+  const [sender, receiver = "all"] = String(link).split(" -> ");
+  return ["all", from].includes(sender) && ["all", to].includes(receiver);
+});
 
 function recentLoss(key, link) {
   const now = performance.now();
@@ -52,6 +68,7 @@ function takeLinks() {
       const age = Number.isFinite(link.newest) ? Math.max(node.ticks - 1 - link.newest, 0) : null;
       let health = loss > 0 ? "lossy" : link.received > 0 ? "healthy" : "waiting";
       if (listOf(node.lost).includes(link.from)) health = "lost";
+      if (cutOf(link.from, node.name)) health = "cut";
       if (!node.answers) health = node.state === "finished" ? "finished" : "unknown";
       view.links.set(key, { ...link, to: node.name, health,
         ...(node.answers && { age, loss: health === "lost" ? null : loss }) });
@@ -141,22 +158,63 @@ function liveGraph() {
   const styles = {
     lost: { color: ALARM, dash: "2 4" }, lossy: { color: CAUTION, dash: "7 3" }, healthy: {},
   };
-  const edgeStyle = (from, to) =>
-    styles[(view.links.get(`${from} ${to}`) || {}).health] || { color: FAINT };
-  return graphFigure(scenario.graph,
-    "Dashed links are losing messages. Dotted links and crossed nodes are down.",
-    nodeStyle, edgeStyle);
+  const edgeStyle = (from, to) => {
+    const cut = cutOf(from, to);
+    const style = cut ? { ...styles.lost, crossed: true }
+      : styles[(view.links.get(`${from} ${to}`) || {}).health] || { color: FAINT };
+    return { ...style, control: panel && linkSwitch(from, to, cut) };
+  };
+  const graph = graphFigure(scenario.graph,
+    "Dashed links are losing messages, and crossed ones are cut. Dotted links and crossed nodes " +
+    "are down.", nodeStyle, edgeStyle);
+
+  // It is drawn again only when it would differ, and the keyboard keeps its place.
+  const { names, edges } = scenario.graph;
+  const { redraw } = graph;
+  let drawn = "";
+  graph.redraw = () => {
+    const look = JSON.stringify([graph.clientWidth, names.map(nodeStyle),
+      edges.map(([from, to]) => edgeStyle(names[from], names[to]))]);
+    if (look === drawn) return;
+    drawn = look;
+    const { id } = document.activeElement;
+    redraw();
+    if (id.startsWith("link:")) byId(id).focus({ preventScroll: true });
+  };
+  return graph;
 }
 
-// The figures are made once, and again when the number of outputs becomes known.
+function livePlane() {
+  const rowsOf = (name) => (view.series.get(name) || []).slice(-TRAIL_TICKS);
+  // The map makes room for an agent's offset, but not for an agent that has gone astray.
+  const isInPlace = (name) => {
+    const [[, error, x, y] = [], [, , xd, yd] = []] =
+      [name, "leader"].map((each) => rowsOf(each).pop());
+    return error !== null && error < 0.1 * Math.hypot(x - xd, y - yd);
+  };
+  const trailOf = (name) => ({
+    name, color: name === "leader" ? INK : colorOf(name),
+    framed: name === "leader" || isInPlace(name),
+    points: rowsOf(name).map((row) => row.slice(2, 4)),
+  });
+  const scene = () => ({ goal: waypoint(),
+    trails: ["leader", ...view.plotted.filter(Boolean)].map(trailOf)
+      .filter(({ points }) => points.length > 0) });
+  return planeFigure(scene, panel && goTo);
+}
+
+// The figures are made once, and again when more is known of the leader.
 function placeFigures() {
   const firstRows = [...view.series.values()].map((rows) => rows[0] || []);
   const outputs = Math.max(1, ...firstRows.map((row) => row.length - 2));
-  if (view.figures.length === outputs + 2) return;
+  const mapped = outputs > 1 && Boolean(waypoint());
+  if (view.arrangement === `${outputs} ${mapped}`) return;
+  view.arrangement = `${outputs} ${mapped}`;
   const [graph = liveGraph()] = view.figures;
   view.figures = [
     graph,
-    rollingChart({ id: "tracking-error", title: "Tracking error",
+    ...(mapped ? [livePlane()] : []),
+    rollingChart({ id: "tracking-error", title: "Tracking error", wide: mapped,
       caption: "Against the leader’s own reference." },
     { label: "‖y − y_{d} − offset‖_{∞}", log: true, include: [1] }, 1, false),
     ...Array.from({ length: outputs }, (_, k) => rollingChart({
@@ -252,9 +310,17 @@ function drawTables() {
   document.querySelectorAll(".scroll").forEach((each, i) => (each.scrollLeft = scrolled[i] || 0));
 }
 
+// These stay live while the rest is paused, or a click would seem to do nothing.
+function drawControls() {
+  const cuts = [...view.links.values()].filter(({ from, to }) => cutOf(from, to));
+  panel.update(cuts, toldFaults(), waypoint());
+  if (view.figures.length > 0 && !view.pressed) view.figures[0].redraw();
+}
+
 function draw() {
   byId("headline").replaceChildren(...headline());
   drawTables();
+  if (view.pressed) return;
   placeFigures();
   view.figures.forEach((element) => element.redraw());
 }
@@ -282,6 +348,7 @@ async function refresh() {
   const awaitedOutline = showsWholeRun() && !view.state.outline;
   take(state);
   if (!view.paused || awaitedOutline) draw();
+  if (panel) drawControls();
 }
 
 function controls() {
@@ -299,8 +366,13 @@ function controls() {
 }
 
 const touch = (down) => () => (view.touched = down);
+const press = (down) => () => (view.pressed = down);
+for (const end of ["pointerup", "pointercancel", "contextmenu"]) {
+  addEventListener(end, press(false));
+}
 byId("content").append(html("div", { id: "headline" }),
-  html("section", {}, controls(), html("div", { id: "figures", class: "grid" })),
+  html("section", {}, panel, controls(),
+    html("div", { id: "figures", class: "grid", pointerdown: press(true) })),
   html("div", { id: "tables", touchstart: touch(true), touchend: touch(false),
     touchcancel: touch(false) }));
 refresh();

@@ -141,8 +141,9 @@ class PageTest(unittest.TestCase):
     def open(self, page, width=1200):
         self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False})
-        self.opened.append(page if isinstance(page, str) else (page / "report.html").as_uri())
-        self.driver.get(self.opened[-1])
+        address = page if isinstance(page, str) else (page / "report.html").as_uri()
+        self.opened.append(address.partition("#")[0])
+        self.driver.get(address)
 
     def texts(self, selector):
         return self.driver.execute_script(

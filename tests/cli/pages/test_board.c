@@ -150,3 +150,20 @@ Test(board, takes_nothing_from_a_malformed_answer)
     hear(A1, "'last': {'tick': 4000000000000000000, 'values': [[1, 2], 'x', []]}, 'links': 7");
     ASSERT_CONTAINS(state("a1:"), "'series':{'a1':[]}");
 }
+
+Test(board, a_fleet_that_was_told_something_is_not_judged_by_the_scenarios_path)
+{
+    watch(RAMP_LEADER TWO_AGENTS);
+    hear(CT_LEADER, RUNNING ", 'told': {'count': 1}, 'last': {'tick': 100, 'values': [[4]]}");
+    hear(A1, RUNNING ", 'last': {'tick': 100, 'values': [[4.5]]}");
+    ASSERT_CONTAINS(state("a1:"), "'series':{'a1':[[100,0.5,4.5]]}");
+}
+
+Test(board, shows_the_faults_of_the_node_that_was_told_most)
+{
+    watch(BLIND);
+    hear(A1, RUNNING ", 'told': {'count': 1, 'faults': [{'cut': true}]}");
+    ASSERT_CONTAINS(state(""), "'told':[{'cut':true}]");
+    hear(CT_LEADER, RUNNING ", 'told': {'count': 2, 'faults': []}");
+    ASSERT_CONTAINS(state(""), "'told':[]");
+}

@@ -2,60 +2,14 @@
 import json
 import math
 import os
-import re
 import signal
-import socket
-import subprocess
 import unittest
 
-from browser import BIN, MARKUP, PAPER, PageTest, Plot
-
-ENDLESS = ("--set", "network.mode=realtime", "--set", "ticks=1000000000")
-NODES = ("leader", "a1", "a2", "a3", "a4")
+from browser import MARKUP, PAPER, Plot
+from live import ENDLESS, NODES, LiveTest
 
 
-class LivePage(PageTest):
-    def start(self, program, *arguments):
-        log = self.folder / f"{self._testMethodName}-{len(self.started)}.log"
-        with open(log, "w") as file:
-            process = subprocess.Popen([BIN / program, *map(str, arguments)], cwd=self.folder,
-                                       stdout=file, stderr=file)
-        process.log = log
-        self.started.append(process)
-        return process
-
-    def setUp(self):
-        super().setUp()
-        self.started = []
-        self.addCleanup(self.stop_all)
-
-    def stop_all(self):
-        self.driver.get("about:blank")
-        for process in self.started:
-            process.terminate()
-        for process in self.started:
-            process.wait(60)
-
-    def open_page_of(self, process, width=1200):
-        self.open(self.wait_until(lambda: re.search(r"http://\S+", process.log.read_text()),
-                                  "the page's address")[0], width)
-
-    def addresses(self):
-        """A bound socket that never listens keeps its port for a node."""
-        sets = []
-        for node in NODES:
-            reservation = socket.socket()
-            self.addCleanup(reservation.close)
-            reservation.bind(("127.0.0.1", 0))
-            reservation.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            key = "leader" if node == "leader" else f"agents.{node}"
-            sets += ["--set", f"{key}.address=127.0.0.1:{reservation.getsockname()[1]}"]
-        return sets
-
-    def wait_for_row(self, section, **cells):
-        self.wait_until(lambda: any(cells.items() <= row.items() for row in self.rows(section)),
-                        f"{cells} in {section}")
-
+class LivePage(LiveTest):
     def test_a_killed_agent_is_shown_as_lost_and_then_as_back(self):
         scenario = (PAPER, *ENDLESS, *self.addresses())
         self.open_page_of(self.start("cotrack", "watch", *scenario, "--port", 0))

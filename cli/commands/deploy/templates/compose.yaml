@@ -55,7 +55,7 @@ services:
     <<: *node
     restart: unless-stopped
     command: [cotrack, watch, /dev/shm/scenario.yaml, --key=/dev/shm/key, --listen=0.0.0.0,
-              --port=8080]
+              --port=8080{{#control}}, --control, --operator-key=/dev/shm/operator.key{{/control}}]
     ports: ["127.0.0.1:${COTRACK_WATCH_PORT:-8080}:8080"]
     healthcheck:
       <<: *health
@@ -64,6 +64,9 @@ services:
     secrets:
       - {source: "{{name}}.yaml", target: scenario.yaml}
       - {source: "{{name}}.key", target: key}
+      {{#control}}
+      - {source: tell.operator.key, target: operator.key}
+      {{/control}}
     labels: {cotrack.checksum: "{{checksum}}"}
     networks: [links, default] # An internal network publishes no ports.
     dns: 127.0.0.1 # The name of a node that is down is not looked for outside.
@@ -84,3 +87,6 @@ secrets:
   "{{name}}.yaml": {file: "./nodes/{{name}}.yaml"}
   "{{name}}.key": {file: "./keys/{{name}}.key"}
   {{/page}}
+  {{#control}}
+  tell.operator.key: {file: ./keys/tell.operator.key}
+  {{/control}}

@@ -177,3 +177,15 @@ Test(deploy, names_the_cause_of_a_refusal)
     ASSERT_CONTAINS(process_err(DEPLOY(2, "compose", OUT, "--image=a\"${b}")), "--image");
     cr_assert_not(scratch_exists("d"));
 }
+
+Test(deploy, gives_the_operators_key_to_the_live_page_only_when_asked)
+{
+    const char *realtime = "--set=network.mode=realtime";
+    DEPLOY(0, "compose", OUT, realtime);
+    cr_assert_null(strstr(scratch_read("d/compose.yaml"), "operator"));
+    cr_assert_eq(mode_of("d/tell"), 0755);
+    DEPLOY(0, "compose", OUT, realtime, "--control");
+    ASSERT_CONTAINS(scratch_read("d/compose.yaml"), "--control, --operator-key=");
+    ASSERT_CONTAINS(process_err(DEPLOY(2, "compose", OUT, "--control")), "realtime");
+    ASSERT_CONTAINS(process_err(DEPLOY(2, "swarm", OUT, realtime, "--control")), "--to compose");
+}

@@ -73,6 +73,9 @@ Test(watch_command, names_what_keeps_it_from_serving)
                     "in use");
     cr_assert(!scratch_exists("results"));
     ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "run", PAPER, "--port", "0")), "needs --watch");
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "run", PAPER, "--control")), "needs --watch");
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "run", PAPER, "--watch", "--control")), "realtime");
+    ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "watch", scenario, "--control")), "realtime");
     ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "watch", PAPER)), "gives leader no `address`");
     ASSERT_CONTAINS(process_err(RUN(2, COTRACK, "watch", scenario, "--listen", "here")),
                     "--listen takes an address");
