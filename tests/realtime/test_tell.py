@@ -61,6 +61,15 @@ class Tell(ToldFleetTest):
         self.assertEqual([event["tick"] for event in self.events("leader", "told")],
                          [cut, lost, healed, rejoined])
 
+    def test_a_liar_leads_its_listener_astray_until_it_is_healed(self):
+        def output(name):
+            return abs(self.state(name)["last"]["values"][-1][0])
+        self.start_nodes()
+        self.tell("--fault", "{liar: a1, bias: 100}")
+        self.wait_until("a2 to believe the lie", lambda: output("a2") > 50)
+        self.tell("--heal", "--only", "a1")
+        self.wait_until("a2 to come back", lambda: output("a2") < 1.1)
+
     def test_a_waypoint_outlasts_the_leader_with_or_without_its_state(self):
         self.scenario["leader"] = {"trajectory": [[0, 0], [10, 1]],
                                    "address": self.scenario["leader"]["address"]}

@@ -13,9 +13,9 @@ const char *const ct_order_kind_names[] = {
 
 static json_t *order_record(const ct_order_t *order)
 {
-    char hex[2 * CT_SIGNATURE_SIZE + 1];
-    for (int i = 0; i < CT_SIGNATURE_SIZE; i++)
-        snprintf(hex + 2 * i, 3, "%02x", order->signature[i]);
+    char hex[2 * CT_SIGNATURE_SIZE + 1] = "";
+    for (int i = 0; i < 2 * CT_SIGNATURE_SIZE; i++)
+        hex[i] = "0123456789abcdef"[order->signature[i / 2] >> (i % 2 ? 0 : 4) & 15];
     bool is_signed = hex[strspn(hex, "0")];
     return json_pack("{sI ss so so ss*}", "at", (json_int_t)order->at, "kind",
                      ct_order_kind_names[order->kind], "text", ct_json_text(order->text), "id",

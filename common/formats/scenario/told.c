@@ -206,10 +206,11 @@ void ct_told_destroy(ct_told_t **self)
     *self = NULL;
 }
 
-int64_t ct_order_notice(const ct_scenario_t *scenario)
+int64_t ct_order_notice(const ct_scenario_t *scenario, int number)
 {
     int64_t hops = 0;
     for (int i = 0; i < scenario->node_count; i++)
         hops = ct_max(hops, scenario->nodes[i].hops);
-    return (150 * CT_MS + 5 * CT_MS * hops) / scenario->period_ns + 2;
+    int64_t hop_ns = 5 * CT_MS + 50 * CT_US * number;
+    return (150 * CT_MS + hop_ns * hops) / scenario->period_ns + 2;
 }

@@ -31,7 +31,8 @@ void ct_told_destroy(ct_told_t **self);
 ct_status_t ct_order_prepare(const ct_scenario_t *scenario, const ct_order_t *order,
                              bool reads_files, char **out, ct_error_t *error);
 
-/* The fewest ticks ahead that the leader accepts an order: time for it to reach every node. */
-int64_t ct_order_notice(const ct_scenario_t *scenario);
+/* The fewest ticks ahead that the leader accepts the order of this number: time for it to reach
+ * every node, each of which reads all the orders before it passes the new one on. */
+int64_t ct_order_notice(const ct_scenario_t *scenario, int number);
 
 #endif

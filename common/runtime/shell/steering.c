@@ -45,7 +45,6 @@ struct ct_steering {
     ct_scenario_t base; /* Only the leader reads its changes: an agent's BLAS is the learner's. */
     const char *signer; /* The operator's key, or NULL on plain links. */
     ct_error_t closed;  /* Why the fleet takes no orders, or "". */
-    int64_t notice;
     version_t now, retired; /* The thread frees the one before. */
     int64_t late;           /* Orders that it learned of after their tick. */
 
@@ -85,7 +84,6 @@ ct_status_t ct_steering_new(const ct_scenario_t *scenario, int node, ct_steering
     self->base = *scenario;
     self->base.leader = node == CT_LEADER ? scenario->leader : NULL;
     self->signer = ct_scenario_uses_curve(scenario) ? scenario->operator_key : NULL;
-    self->notice = ct_order_notice(scenario);
     ct_scenario_takes_orders(scenario, &self->closed);
     return CT_OK;
 }
@@ -210,7 +208,8 @@ static const char *staleness(const ct_shell_t *shell, const ct_order_t *order)
         return "another order has come first";
     int64_t run_ns = ct_timebase_run_ns(ct_session_timebase(shell->session), ct_clock_ns());
     int64_t tick = ct_max(shell->node->tick, run_ns / shell->scenario->period_ns);
-    return order->at - tick < self->notice ? "the order came too late for its tick" : NULL;
+    int64_t notice = ct_order_notice(shell->scenario, order->number);
+    return order->at - tick < notice ? "the order came too late for its tick" : NULL;
 }
 
 static ct_ruling_t ruling_on(const ct_order_t *order, ct_ruling_kind_t kind, const char *reason)

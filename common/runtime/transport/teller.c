@@ -131,7 +131,8 @@ static void date_order(ct_teller_t *self, const json_t *leader)
     ct_order_t *order = &self->order;
     order->run = ct_json_id_at(leader, "run");
     order->number = (int)ct_min(ct_max(ct_json_integer_at(told, "count", 0), 0), CT_MAX_ORDERS) + 1;
-    order->at = ct_max(tick + (ct_order_notice(self->scenario) << ++self->attempts), last_at + 1);
+    order->at = ct_max(tick + (ct_order_notice(self->scenario, order->number) << ++self->attempts),
+                       last_at + 1);
     if (self->has_key)
         ct_order_sign(order, &self->key);
 }
