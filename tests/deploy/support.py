@@ -141,11 +141,13 @@ def await_live_page(published, on_its_machine=()):
 def assert_optimal_and_tracking(summary_path, scenario_path, tolerance=1e-7):
     """Checks the gains against SciPy's Riccati solver, for Q = R = I. Returns the summary."""
     summary = json.loads(Path(summary_path).read_text())
-    agents = yaml.safe_load(Path(scenario_path).read_text())["agents"]
+    scenario = yaml.safe_load(Path(scenario_path).read_text())
+    agents = scenario["agents"]
     assert summary["status"] == "ok" and set(summary["agents"]) == set(agents), summary
     for name, agent in agents.items():
-        A = np.array(agent["plant"]["A"], dtype=float)
-        B = np.array(agent["plant"]["B"], dtype=float).reshape(len(A), -1)
+        plant = scenario.get("defaults", {}).get("plant", {}) | agent["plant"]
+        A = np.array(plant["A"], dtype=float)
+        B = np.array(plant["B"], dtype=float).reshape(len(A), -1)
         R = np.eye(B.shape[1])
         P = scipy.linalg.solve_discrete_are(A, B, np.eye(len(A)), R)
         K = np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
