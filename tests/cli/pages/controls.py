@@ -50,6 +50,8 @@ class ControlTest(LiveTest):
 
     def click(self, element_id, right=0, down=0):
         """With the mouse, at that distance from the middle. The element may be drawn again."""
+        # The graph moves when the map is put beside it, just after the page opens.
+        self.wait_until(lambda: self.texts("#plane .trail"), "the map")
         x, y = self.driver.execute_script(
             "const element = document.getElementById(arguments[0]);"
             "element.scrollIntoView({ block: 'center' });"
