@@ -148,7 +148,7 @@ static bool copy_orders(ct_told_t *self, ct_orders_t earlier, ct_orders_t later)
         orders[i].text = ct_arena_printf(arena, "%s", orders[i].text);
     }
     self->orders = (ct_orders_t){orders, count};
-    return !arena->failed;
+    return orders && !arena->failed;
 }
 
 static ct_status_t fold(folding_t *self, ct_error_t *error)

@@ -142,7 +142,8 @@ static void log_orders(ct_shell_t *shell, int first)
         char text[EXCERPT + 1];
         snprintf(text, sizeof text, "%s", order->text);
         for (char *c = text; *c; c++)
-            *c = (unsigned char)*c < ' ' ? ' ' : *c;
+            if ((unsigned char)*c < ' ')
+                *c = ' ';
         if (leads)
             ct_events_add(&node->events, order->at, "told", NULL, "order %d, %s: %s", order->number,
                           ct_order_kind_names[order->kind], text);
@@ -290,6 +291,8 @@ static void send_to(ct_shell_t *shell, int node, ct_message_t message)
 static void relay_after(ct_shell_t *shell, int node, int have)
 {
     ct_orders_t orders = orders_of(shell->steering);
+    if (!orders.items)
+        return;
     int count = 0;
     for (size_t size = 0; have + count < orders.count && count < CT_MAX_RELAYED; count++)
         if ((size += strlen(orders.items[have + count].text)) > CT_MAX_ORDER_SIZE)
