@@ -22,10 +22,13 @@ find_library(LAPACKE_WRAPPERS NAMES liblapacke.a lapacke REQUIRED)
 get_filename_component(OPENBLAS_DIR "${OPENBLAS_LIBRARY}" DIRECTORY)
 add_library(Numerics::lapack INTERFACE IMPORTED)
 target_include_directories(Numerics::lapack INTERFACE "${OPENBLAS_INCLUDE_DIR}")
-target_link_libraries(Numerics::lapack INTERFACE "${LAPACKE_WRAPPERS}" "${OPENBLAS_LIBRARY}")
+target_link_libraries(Numerics::lapack INTERFACE "${LAPACKE_WRAPPERS}" "${OPENBLAS_LIBRARY}"
+  Threads::Threads)
 # RPATH, unlike RUNPATH, also governs the BLAS that a shared LAPACKE loads, so the system's choice
 # of BLAS cannot bring the pool back.
-target_link_options(Numerics::lapack INTERFACE "LINKER:--disable-new-dtags,-rpath,${OPENBLAS_DIR}")
+set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
+target_link_options(Numerics::lapack INTERFACE
+  "$<${is_program}:LINKER:--disable-new-dtags,-rpath,${OPENBLAS_DIR}>")
 
 if(COTRACK_TESTS)
   pkg_check_modules(criterion IMPORTED_TARGET criterion)

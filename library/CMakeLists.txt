@@ -13,6 +13,14 @@ target_link_options(libcotrack PRIVATE
 set_target_properties(libcotrack PROPERTIES OUTPUT_NAME cotrack EXPORT_NAME cotrack
   VERSION ${PROJECT_VERSION} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib"
   LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/exports.map")
+# Debian's builds of OpenBLAS share one soname, so a process loads only one, and the host's
+# libblas.so.3 needs its own. The library therefore takes whichever the system prefers, and has a
+# run path only for an OpenBLAS that is installed elsewhere.
+set_target_properties(libcotrack PROPERTIES
+  BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+if(OPENBLAS_DIR MATCHES "/openblas-(serial|pthread|openmp)$")
+  set_target_properties(libcotrack PROPERTIES INSTALL_RPATH_USE_LINK_PATH OFF)
+endif()
 
 # Paths are relative to the .pc file, so that the installed tree may be moved.
 file(RELATIVE_PATH pc_includedir

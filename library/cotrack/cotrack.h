@@ -16,7 +16,9 @@
  * left at zero has its default. Only the _new functions allocate; on failure they set *out to
  * NULL. `error` may be NULL. The library opens no file or socket, starts no thread and prints
  * nothing. Use an object from one thread at a time, except as cotrack_controller_learn allows.
- * With a serial OpenBLAS, only one thread of the process may be learning at a time. */
+ * Any number of threads may learn at once, each with its own object. The library uses the process's
+ * OpenBLAS. If that is a serial build, the threads take turns in it, and the program must not call
+ * it while another thread learns. */
 #ifndef COTRACK_COTRACK_H
 #define COTRACK_COTRACK_H
 

@@ -1,5 +1,7 @@
 #include "blas_memory.h"
 
+#include "blas_gate.h"
+
 #include <lapacke.h>
 #include <stdbool.h>
 #include <sys/mman.h>
@@ -25,6 +27,6 @@ ct_status_t ct_blas_reserve(ct_error_t *error)
                        "or `ulimit -d` leaves less. Raise that cap",
                        BUFFER_MB);
     munmap(room, size);
-    LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', 1, &(double){1}, 1); /* Takes it, at any size. */
+    CT_LAPACK(dpotrf, 'L', 1, &(double){1}, 1); /* Takes it, at any size. */
     return CT_OK;
 }

@@ -1,5 +1,6 @@
 #include "least_squares.h"
 
+#include "blas_gate.h"
 #include "lapack_work.h"
 
 #include <assert.h>
@@ -20,8 +21,7 @@ ct_status_t ct_lsq_factor(ct_lsq_t *self, ct_mat_t A, double tolerance, ct_work_
     int length = ct_lapack_work(A.cols);
     double *scratch = ct_work_doubles(&rest, length);
     memset(self->order, 0, sizeof(int) * (size_t)A.cols);
-    LAPACKE_dgeqp3_work(LAPACK_COL_MAJOR, A.rows, A.cols, A.data, A.ld, self->order, self->q_tau,
-                        scratch, length);
+    CT_LAPACK(dgeqp3, A.rows, A.cols, A.data, A.ld, self->order, self->q_tau, scratch, length);
     for (int i = 0; i < A.rows && i < A.cols; i++) {
         if (fabs(CT_AT(A, i, i)) <= tolerance * fabs(CT_AT(A, 0, 0)))
             break;
@@ -29,8 +29,7 @@ ct_status_t ct_lsq_factor(ct_lsq_t *self, ct_mat_t A, double tolerance, ct_work_
         self->condition = fabs(CT_AT(A, 0, 0) / CT_AT(A, i, i));
     }
     if (self->rank < A.cols)
-        LAPACKE_dtzrzf_work(LAPACK_COL_MAJOR, self->rank, A.cols, A.data, A.ld, self->z_tau,
-                            scratch, length);
+        CT_LAPACK(dtzrzf, self->rank, A.cols, A.data, A.ld, self->z_tau, scratch, length);
     return CT_OK;
 }
 
@@ -40,9 +39,8 @@ static void restore(const ct_lsq_t *self, ct_mat_t X, ct_mat_t Y, ct_work_t work
     ct_mat_t A = self->factors;
     int length = ct_lapack_work(Y.cols);
     if (self->rank < A.cols)
-        LAPACKE_dormrz_work(LAPACK_COL_MAJOR, 'L', 'T', A.cols, Y.cols, self->rank,
-                            A.cols - self->rank, A.data, A.ld, self->z_tau, Y.data, Y.ld,
-                            ct_work_doubles(&work, length), length);
+        CT_LAPACK(dormrz, 'L', 'T', A.cols, Y.cols, self->rank, A.cols - self->rank, A.data, A.ld,
+                  self->z_tau, Y.data, Y.ld, ct_work_doubles(&work, length), length);
     for (int j = 0; j < X.cols; j++)
         for (int i = 0; i < X.rows; i++)
             CT_AT(X, self->order[i] - 1, j) = CT_AT(Y, i, j);
@@ -56,10 +54,12 @@ void ct_lsq_solve(const ct_lsq_t *self, ct_mat_t X, ct_mat_t B, ct_work_t work)
     ct_mat_copy(ct_mat_block(Y, 0, 0, B.rows, B.cols), B);
     ct_work_t rest = work;
     int length = ct_lapack_work(B.cols);
-    LAPACKE_dormqr_work(LAPACK_COL_MAJOR, 'L', 'T', A.rows, B.cols, self->rank, A.data, A.ld,
-                        self->q_tau, Y.data, Y.ld, ct_work_doubles(&rest, length), length);
+    CT_LAPACK(dormqr, 'L', 'T', A.rows, B.cols, self->rank, A.data, A.ld, self->q_tau, Y.data, Y.ld,
+              ct_work_doubles(&rest, length), length);
+    ct_blas_enter();
     cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, self->rank,
                 B.cols, 1, A.data, A.ld, Y.data, Y.ld);
+    ct_blas_leave();
     ct_mat_fill(ct_mat_block(Y, self->rank, 0, A.cols - self->rank, B.cols), 0);
     restore(self, X, Y, work);
 }

@@ -1,5 +1,6 @@
 #include "linalg.h"
 
+#include "blas_gate.h"
 #include "lapack_work.h"
 
 #include <assert.h>
@@ -29,9 +30,7 @@ ct_status_t ct_mat_solve(ct_mat_t X, ct_mat_t A, ct_mat_t B, ct_work_t work)
         return require_finite(X);
     }
     int *pivots = ct_work_ints(&work, A.rows);
-    return outcome(
-        LAPACKE_dgesv_work(LAPACK_COL_MAJOR, A.rows, X.cols, LU.data, LU.ld, pivots, X.data, X.ld),
-        X);
+    return outcome(CT_LAPACK(dgesv, A.rows, X.cols, LU.data, LU.ld, pivots, X.data, X.ld), X);
 }
 
 bool ct_mat_is_definite(ct_mat_t A, double margin, ct_work_t work)
@@ -40,8 +39,7 @@ bool ct_mat_is_definite(ct_mat_t A, double margin, ct_work_t work)
     ct_mat_t L = ct_work_copy(&work, A);
     for (int i = 0; i < A.rows; i++)
         CT_AT(L, i, i) *= 1 - margin;
-    return ct_mat_is_finite(A) &&
-           LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', L.rows, L.data, L.ld) == 0;
+    return ct_mat_is_finite(A) && CT_LAPACK(dpotrf, 'L', L.rows, L.data, L.ld) == 0;
 }
 
 ct_status_t ct_mat_symmetric_eigenvalues(double *values, ct_mat_t A, ct_work_t work)
@@ -50,8 +48,8 @@ ct_status_t ct_mat_symmetric_eigenvalues(double *values, ct_mat_t A, ct_work_t w
     CT_TRY(require_finite(A));
     ct_mat_t T = ct_work_copy(&work, A);
     int length = ct_lapack_work(A.rows);
-    int info = LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'N', 'U', T.rows, T.data, T.ld, values,
-                                  ct_work_doubles(&work, length), length);
+    int info = CT_LAPACK(dsyev, 'N', 'U', T.rows, T.data, T.ld, values,
+                         ct_work_doubles(&work, length), length);
     return outcome(info, ct_mat_view(values, A.rows, 1));
 }
 
@@ -61,8 +59,8 @@ ct_status_t ct_mat_eigenvalues(double *real, double *imaginary, ct_mat_t A, ct_w
     CT_TRY(require_finite(A));
     ct_mat_t T = ct_work_copy(&work, A);
     int length = ct_lapack_work(A.rows);
-    int info = LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', T.rows, T.data, T.ld, real, imaginary,
-                                  NULL, 1, NULL, 1, ct_work_doubles(&work, length), length);
+    int info = CT_LAPACK(dgeev, 'N', 'N', T.rows, T.data, T.ld, real, imaginary, NULL, 1, NULL, 1,
+                         ct_work_doubles(&work, length), length);
     return outcome(info, ct_mat_view(real, A.rows, 1));
 }
 
@@ -83,8 +81,8 @@ ct_status_t ct_mat_singular_values(double *values, ct_mat_t A, ct_work_t work)
     ct_mat_t T = ct_work_copy(&work, A);
     bool tall = A.rows > A.cols;
     int length = ct_lapack_work(tall ? A.rows : A.cols);
-    int info = LAPACKE_dgesvd_work(LAPACK_COL_MAJOR, 'N', 'N', T.rows, T.cols, T.data, T.ld, values,
-                                   NULL, 1, NULL, 1, ct_work_doubles(&work, length), length);
+    int info = CT_LAPACK(dgesvd, 'N', 'N', T.rows, T.cols, T.data, T.ld, values, NULL, 1, NULL, 1,
+                         ct_work_doubles(&work, length), length);
     return outcome(info, ct_mat_view(values, tall ? A.cols : A.rows, 1));
 }
 
@@ -95,9 +93,8 @@ ct_status_t ct_mat_schur(ct_mat_t T, ct_mat_t V, ct_mat_t A, ct_work_t work)
     ct_mat_copy(T, A);
     double *real = ct_work_doubles(&work, A.rows), *imaginary = ct_work_doubles(&work, A.rows);
     int length = ct_lapack_work(A.rows), sorted = 0;
-    int info =
-        LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, T.rows, T.data, T.ld, &sorted, real,
-                           imaginary, V.data, V.ld, ct_work_doubles(&work, length), length, NULL);
+    int info = CT_LAPACK(dgees, 'V', 'N', NULL, T.rows, T.data, T.ld, &sorted, real, imaginary,
+                         V.data, V.ld, ct_work_doubles(&work, length), length, NULL);
     return outcome(info, T);
 }
 
@@ -116,7 +113,7 @@ static ct_status_t solve_block(ct_mat_t Y, ct_mat_t L, ct_mat_t R)
         for (int b = 0; b < size; b++)
             M[a + size * b] =
                 (a == b) - CT_AT(L, b % Y.rows, a % Y.rows) * CT_AT(R, b / Y.rows, a / Y.rows);
-    int info = LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, 1, M, size, pivots, y, size);
+    int info = CT_LAPACK(dgesv, size, 1, M, size, pivots, y, size);
     ct_mat_copy(Y, ct_mat_view(y, Y.rows, Y.cols));
     return outcome(info, Y);
 }
@@ -150,7 +147,7 @@ ct_status_t ct_mat_lyapunov(ct_mat_t P, ct_mat_t A, ct_mat_t W, ct_work_t work)
     int n = A.rows, first = 0, last = 0;
     ct_mat_t T = ct_work_copy(&work, A), V = ct_work_mat(&work, n, n);
     double *scale = ct_work_doubles(&work, n);
-    LAPACKE_dgebal_work(LAPACK_COL_MAJOR, 'S', n, T.data, T.ld, &first, &last, scale);
+    CT_LAPACK(dgebal, 'S', n, T.data, T.ld, &first, &last, scale);
     CT_TRY(ct_mat_schur(T, V, T, work));
 
     ct_mat_t Y = ct_work_copy(&work, W), half = ct_work_mat(&work, n, n);

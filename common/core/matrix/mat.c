@@ -1,5 +1,7 @@
 #include "mat.h"
 
+#include "blas_gate.h"
+
 #include <assert.h>
 #include <cblas.h>
 #include <math.h>
@@ -140,9 +142,11 @@ static inline void product(ct_mat_t C, bool add, double alpha, factor_t A, facto
 {
     assert(C.rows == A.rows && A.cols == B.rows && C.cols == B.cols);
     if ((size_t)C.rows * C.cols * A.cols > SMALL_PRODUCT) {
+        ct_blas_enter();
         cblas_dgemm(CblasColMajor, A.transposed ? CblasTrans : CblasNoTrans,
                     B.transposed ? CblasTrans : CblasNoTrans, C.rows, C.cols, A.cols, alpha, A.data,
                     A.ld, B.data, B.ld, add, C.data, C.ld);
+        ct_blas_leave();
         return;
     }
     for (int j = 0; j < C.cols; j++)
