@@ -2,7 +2,8 @@
 include(CMakePackageConfigHelpers)
 
 add_library(libcotrack SHARED
-  boundary.c public_controller.c public_gains.c public_learner.c public_observer.c public_task.c)
+  boundary.c public_controller.c public_gains.c public_learner.c public_method.c public_observer.c
+  public_task.c saved_gains.c)
 add_library(cotrack::cotrack ALIAS libcotrack)
 target_link_libraries(libcotrack PRIVATE ct_flags ct_observer ct_control)
 target_compile_definitions(libcotrack PRIVATE CT_VERSION="${PROJECT_VERSION}")

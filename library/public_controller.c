@@ -1,6 +1,8 @@
 #include "controller.h"
 #include "public_gains.h"
+#include "public_method.h"
 #include "public_task.h"
+#include "saved_gains.h"
 
 #include <math.h>
 #include <stdatomic.h>
@@ -11,9 +13,7 @@ static const ct_advice_t ADVICE = {
     .more_data = "more `samples` or a larger `exploration` in the options",
     .stronger_input = "a larger `exploration` in the options",
     .richer_input = "a larger `exploration` or a wider `u_limit` in the options",
-    .tighter_iteration = "states and weights of more similar sizes",
-    .longer_history = "a `history` of COTRACK_AUTO",
-    .faster_step = "a K0 that is nearer to stabilizing",
+    CT_METHOD_ADVICE,
 };
 
 /* Steps move the work from NONE to ASKED and from DONE to NONE; learning does the rest. */
@@ -22,6 +22,7 @@ enum { WORK_NONE, WORK_ASKED, WORK_RUNNING, WORK_DONE };
 struct cotrack_controller {
     ct_controller_t *controller;
     ct_task_t task;
+    int longest_history;
     ct_mat_t E, F;
     int64_t tick; /* Of the last step; -1 before the first. */
     bool learns_apart;
@@ -86,7 +87,7 @@ static void show_progress(cotrack_controller_t *self)
 
 static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *given_task,
                           cotrack_controller_options_t given, const cotrack_rig_t *rig,
-                          ct_error_t *error)
+                          const cotrack_setting_t *method, ct_error_t *error)
 {
     ct_arena_t *arena = &self->arena;
     ct_task_t *task = &self->task;
@@ -103,6 +104,7 @@ static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *give
         options.exploration.amplitude = given.exploration;
     if (given.samples > 0)
         options.samples = given.samples;
+    CT_TRY(ct_import_method(method, arena, &options, error));
 
     self->tick = -1;
     self->learns_apart = given.learns_apart;
@@ -111,6 +113,7 @@ static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *give
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
     CT_TRY(ct_controller_new(task, &options, given.seed, &self->controller, error));
+    self->longest_history = ct_history_longest(task, options.history).h;
     self->gains = ct_public_gains_new(arena, task, options.history);
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
@@ -131,10 +134,21 @@ cotrack_status_t cotrack_controller_new_for_rig(const cotrack_task_t *task,
                                                 const cotrack_rig_t *rig,
                                                 cotrack_controller_t **out, cotrack_error_t *error)
 {
+    return cotrack_controller_new_with_method(task, options, rig, NULL, out, error);
+}
+
+cotrack_status_t cotrack_controller_new_with_method(const cotrack_task_t *task,
+                                                    const cotrack_controller_options_t *options,
+                                                    const cotrack_rig_t *rig,
+                                                    const cotrack_setting_t *method,
+                                                    cotrack_controller_t **out,
+                                                    cotrack_error_t *error)
+{
     cotrack_controller_options_t given = options ? *options : (cotrack_controller_options_t){0};
     ct_error_t problem;
     *out = calloc(1, sizeof **out);
-    ct_status_t status = *out ? set_up(*out, task, given, rig, &problem) : CT_FAIL_MEMORY(&problem);
+    ct_status_t status =
+        *out ? set_up(*out, task, given, rig, method, &problem) : CT_FAIL_MEMORY(&problem);
     if (status != CT_OK)
         cotrack_controller_destroy(out);
     return ct_report(status, &problem, error);
@@ -235,4 +249,42 @@ cotrack_phase_t cotrack_controller_phase(const cotrack_controller_t *self)
 const cotrack_gains_t *cotrack_controller_gains(const cotrack_controller_t *self)
 {
     return &self->gains.shown;
+}
+
+size_t cotrack_controller_save(const cotrack_controller_t *self, void *buffer, size_t capacity)
+{
+    ct_saved_gains_t saved = {.task = self->task,
+                              .gains = *ct_controller_gains(self->controller),
+                              .progress = ct_controller_progress(self->controller)};
+    bool tracking = ct_controller_phase(self->controller) == CT_PHASE_TRACKING;
+    return tracking || saved.progress.following ? ct_saved_gains_write(saved, buffer, capacity) : 0;
+}
+
+static ct_status_t resume(cotrack_controller_t *self, const void *bytes, size_t size,
+                          ct_arena_t *arena, ct_error_t *error)
+{
+    if (self->tick >= 0 || self->gains.shown.K)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "a controller resumes only once, before its first step");
+    ct_saved_gains_t saved;
+    CT_TRY(ct_saved_gains_read(bytes, size, &self->task, arena, &saved, error));
+    if (saved.gains.fit.history > self->longest_history)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "the saved gains need a `history` of %d, but the controller's is at most %d",
+                       saved.gains.fit.history, self->longest_history);
+    CT_TRY(ct_controller_resume(self->controller, &saved.gains, &saved.progress, error));
+    ct_public_gains_show(&self->gains, ct_controller_gains(self->controller));
+    self->gains.shown.message = ct_controller_message(self->controller);
+    show_progress(self);
+    return CT_OK;
+}
+
+cotrack_status_t cotrack_controller_resume(cotrack_controller_t *self, const void *saved,
+                                           size_t size, cotrack_error_t *error)
+{
+    ct_error_t problem;
+    ct_arena_t arena = {0};
+    ct_status_t status = resume(self, saved, size, &arena, &problem);
+    ct_arena_release(&arena);
+    return ct_report(status, &problem, error);
 }

@@ -8,12 +8,16 @@
 
 typedef struct {
     cotrack_gains_t shown;
-    double *K, *P, *T, *X, *U, *u0, *A, *B, *c; /* Room for each, by rows. */
-} ct_public_gains_t;
+    cotrack_model_t model;
+    cotrack_diagnostics_t diagnostics;
+    double *K, *P, *T, *X, *U, *u0, *u_hold, *A, *B, *c, *noise; /* Room for each, by rows. */
+    double *model_A, *model_B;
+    double gamma[CT_MAX_HISTORY + 1];
+} ct_public_gains_t; /* Once it shows gains, it points into itself. */
 
 /* On failure the arena has failed. */
 ct_public_gains_t ct_public_gains_new(ct_arena_t *arena, const ct_task_t *task, int64_t history);
-/* Leaves the message to the caller. */
+/* Borrows the gains' texts, and leaves the message to the caller. */
 void ct_public_gains_show(ct_public_gains_t *self, const ct_gains_t *gains);
 
 #endif

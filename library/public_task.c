@@ -13,7 +13,10 @@ static ct_status_t import_weight(ct_mat_t W, const char *name, const double *val
                                  ct_error_t *error)
 {
     ct_mat_identity(W);
-    return values ? ct_import(W, name, values, error) : CT_OK;
+    if (values)
+        CT_TRY(ct_import(W, name, values, error));
+    ct_mat_symmetrize(W);
+    return CT_OK;
 }
 
 ct_status_t ct_import_task(const cotrack_task_t *given, bool tracks, ct_arena_t *arena,

@@ -10,7 +10,6 @@ typedef struct {
     const char *tighter_iteration;
     const char *faster_step;
     const char *longer_history;
-    /* These three may be NULL for a caller that offers neither regression nor gradient. */
     const char *factored_evaluation;
     const char *direct_regulator;
     const char *tighter_regulator;

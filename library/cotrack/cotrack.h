@@ -13,16 +13,22 @@
  *     an observer    estimates (E, F, v) from what its neighbours tell it
  *
  * Matrices are arrays of doubles, row by row. Pointers are borrowed for the call only. A field
- * left at zero has its default. Only the _new functions allocate; on failure they set *out to
- * NULL. `error` may be NULL. The library opens no file or socket, starts no thread and prints
- * nothing. Use an object from one thread at a time, except as cotrack_controller_learn allows.
+ * left at zero has its default. Only the _new functions and cotrack_controller_resume allocate. A
+ * _new that fails sets *out to NULL. `error` may be NULL. The library opens no file or socket,
+ * starts no thread and prints nothing.
+ *
+ * Use an object from one thread at a time, except as cotrack_controller_learn allows.
  * Any number of threads may learn at once, each with its own object. The library uses the process's
  * OpenBLAS. If that is a serial build, the threads take turns in it, and the program must not call
  * it while another thread learns. */
+
+/* A compiled program keeps working with later releases. The structs that you fill in never change:
+ * a new option is a new cotrack_setting_t key. Those that the library owns grow only at the end. */
 #ifndef COTRACK_COTRACK_H
 #define COTRACK_COTRACK_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -58,6 +64,41 @@ typedef struct {
  * for COTRACK_AUTO to have it chosen. h (n + m) is limited to 512. */
 #define COTRACK_AUTO (-1)
 
+/* A key of a scenario's `learning`, with the same values and default. A method is an array of
+ * these, ended by one with no key:
+ *
+ *     {{"algorithm", "q-learning", 0}, {"tolerance", NULL, 1e-6}, {"beta.step", NULL, 0.1}, {0}}
+ *
+ * Give "exploration.sin" or "exploration.cos" once for each frequency. K0 is in the task. */
+typedef struct {
+    const char *key;
+    const char *word; /* A choice, "auto", "true" or "false"; NULL for a number. */
+    double number;
+} cotrack_setting_t;
+
+/* How K came about, and how far to trust it. The names are those of `cotrack learn --json`. */
+typedef struct {
+    int stabilizing_iterations, improving_iterations;
+    int64_t regulator_iterations; /* 0 under the direct regulator. */
+    int discounts;                /* How many there are in `gamma`. A long list is thinned. */
+    const double *gamma; /* The rising discounts. Only the last is 1 or more, and is saved. */
+    double rho;          /* The spectral radius of A - BK, as the samples give it. */
+    int rank, full_rank; /* Of the samples [x; u], and the most that it can be. */
+    double condition;    /* Of those samples, scaled, on the directions that they span. */
+    double residual;     /* The largest share of a state that no linear plant explains. */
+    const double *noise; /* n: each state's RMS residual; 0 for exact samples. */
+    bool instruments;    /* Noise was met with instrumental variables. */
+    /* Why K is doubtful, why T is, and K's error in words. Each may be "". */
+    const char *doubt, *feedforward_doubt, *accuracy;
+} cotrack_diagnostics_t;
+
+/* The plant in terms of the task's own n states and m inputs, for a history of h ticks:
+ *
+ *     x(t + 1) = A [x(t); ...; x(t - h + 1)] + B [u(t); ...; u(t - h + 1)] + c */
+typedef struct {
+    const double *A, *B, *c; /* n x hn, n x hm and n. */
+} cotrack_model_t;
+
 /* Owned by the learner or controller, and kept up to date by it. With a history, x stands here for
  * [x(t); ...; x(t - h + 1); u(t - 1); ...; u(t - h + 1)], and n for its size. */
 typedef struct {
@@ -73,6 +114,10 @@ typedef struct {
     int history;       /* h; 0 until there is a K. */
     double gain_error; /* An estimate of K's relative error. */
     bool usable;       /* The samples show that K stabilizes the plant. */
+    /* These are NULL with K. */
+    const double *u_hold; /* m: u = -Kx + u_hold keeps the plant near its operating point. */
+    const cotrack_model_t *model;
+    const cotrack_diagnostics_t *diagnostics;
 } cotrack_gains_t;
 
 /* ---- Learner ---- */
@@ -83,6 +128,10 @@ cotrack_status_t cotrack_learner_new(const cotrack_task_t *task, cotrack_learner
                                      cotrack_error_t *error);
 cotrack_status_t cotrack_learner_new_with_history(const cotrack_task_t *task, int history,
                                                   cotrack_learner_t **out, cotrack_error_t *error);
+/* `method` may be NULL. The keys for exploring and relearning play no part. */
+cotrack_status_t cotrack_learner_new_with_method(const cotrack_task_t *task,
+                                                 const cotrack_setting_t *method,
+                                                 cotrack_learner_t **out, cotrack_error_t *error);
 void cotrack_learner_destroy(cotrack_learner_t **self);
 
 /* The input u took the plant from x to x_next. Add samples in order of time: where x is the last
@@ -93,6 +142,8 @@ cotrack_status_t cotrack_learner_add(cotrack_learner_t *self, const double *x, c
 cotrack_status_t cotrack_learner_solve(cotrack_learner_t *self, const double *E, const double *F,
                                        cotrack_error_t *error);
 const cotrack_gains_t *cotrack_learner_gains(const cotrack_learner_t *self);
+/* As cotrack_controller_save, once the gains are usable. A controller can resume from them. */
+size_t cotrack_learner_save(const cotrack_learner_t *self, void *buffer, size_t capacity);
 
 /* ---- Observer ---- */
 
@@ -182,6 +233,13 @@ cotrack_status_t cotrack_controller_new_for_rig(const cotrack_task_t *task,
                                                 const cotrack_controller_options_t *options,
                                                 const cotrack_rig_t *rig,
                                                 cotrack_controller_t **out, cotrack_error_t *error);
+/* The same. `method` may be NULL too. What it sets overrules `options` and `rig`. */
+cotrack_status_t cotrack_controller_new_with_method(const cotrack_task_t *task,
+                                                    const cotrack_controller_options_t *options,
+                                                    const cotrack_rig_t *rig,
+                                                    const cotrack_setting_t *method,
+                                                    cotrack_controller_t **out,
+                                                    cotrack_error_t *error);
 void cotrack_controller_destroy(cotrack_controller_t **self);
 
 /* Takes the state measured at leader->tick, and writes the input to apply until the next tick.
@@ -207,6 +265,16 @@ typedef struct {
 const cotrack_progress_t *cotrack_controller_progress(const cotrack_controller_t *self);
 cotrack_phase_t cotrack_controller_phase(const cotrack_controller_t *self);
 const cotrack_gains_t *cotrack_controller_gains(const cotrack_controller_t *self);
+
+/* Returns the size in bytes of the saved gains, and writes them if `capacity` is that large. It
+ * returns 0 unless the controller is following or tracking. Any machine can read the bytes. */
+size_t cotrack_controller_save(const cotrack_controller_t *self, void *buffer, size_t capacity);
+/* Before the first step: takes up what a controller or learner saved, in place of exploring. The
+ * task must have the same n, m, Q and R, and allow as long a history. T is solved anew for this
+ * task's outputs and the leader of the first step. COTRACK_ERROR_INPUT, for bytes that are damaged
+ * or for another task, changes nothing. It allocates, and frees that before it returns. */
+cotrack_status_t cotrack_controller_resume(cotrack_controller_t *self, const void *saved,
+                                           size_t size, cotrack_error_t *error);
 
 #ifdef __cplusplus
 }
