@@ -1,11 +1,10 @@
 # Every schema here becomes NAME.pb-c.h and NAME.pb-c.c in the build tree.
-find_program(PROTOC_C protoc-c REQUIRED)
 file(GLOB schemas CONFIGURE_DEPENDS *.proto)
 foreach(schema IN LISTS schemas)
   get_filename_component(name "${schema}" NAME_WE)
   set(stem "${CMAKE_CURRENT_BINARY_DIR}/${name}.pb-c")
   add_custom_command(OUTPUT "${stem}.c" "${stem}.h"
-    COMMAND "${PROTOC_C}" "--proto_path=${CMAKE_CURRENT_SOURCE_DIR}"
+    COMMAND ${PROTO_COMPILER} "--proto_path=${CMAKE_CURRENT_SOURCE_DIR}"
             "--c_out=${CMAKE_CURRENT_BINARY_DIR}" "${schema}"
     DEPENDS ${schemas} COMMENT "Generating ${name}.pb-c.c" VERBATIM)
   list(APPEND generated "${stem}.c" "${stem}.h")
