@@ -2,6 +2,9 @@
 
 add_library(ct_flags INTERFACE)
 target_compile_definitions(ct_flags INTERFACE _GNU_SOURCE)
+if(CMAKE_SIZEOF_VOID_P EQUAL 4) # A trace may pass 2 GB, and the date 2038.
+  target_compile_definitions(ct_flags INTERFACE _FILE_OFFSET_BITS=64 _TIME_BITS=64)
+endif()
 target_compile_options(ct_flags INTERFACE
   -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla
   -Wno-format-nonliteral

@@ -6,7 +6,9 @@
 #include <pthread.h>
 #include <string.h>
 
-__extension__ typedef unsigned __int128 wide_t;
+typedef struct {
+    uint64_t high, low;
+} wide_t;
 
 enum {
     MIN_POWER = -292, /* The powers of ten that bring any double to 17 digits. */
@@ -18,16 +20,33 @@ enum {
 static wide_t powers[MAX_POWER - MIN_POWER + 1];
 static pthread_once_t powers_once = PTHREAD_ONCE_INIT;
 
+static wide_t multiply(uint64_t a, uint64_t b)
+{
+#ifdef __SIZEOF_INT128__
+    __extension__ unsigned __int128 product = (unsigned __int128)a * b;
+    return (wide_t){(uint64_t)(product >> 64), (uint64_t)product};
+#else
+    uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
+    uint64_t first = a1 * b0 + (a0 * b0 >> 32), second = a0 * b1 + (uint32_t)first;
+    return (wide_t){a1 * b1 + (first >> 32) + (second >> 32), a * b};
+#endif
+}
+
+static wide_t add(wide_t a, uint64_t b)
+{
+    return (wide_t){a.high + (a.low + b < b), a.low + b};
+}
+
 static wide_t leading_bits(const uint32_t limbs[LIMBS])
 {
     int top = LIMBS - 1;
     while (limbs[top] == 0)
         top--;
-    wide_t bits = 0;
-    for (int i = 0; i < 4; i++)
-        bits = bits << 32 | limbs[top - i];
     int spare = __builtin_clz(limbs[top]);
-    return bits << spare | (uint64_t)limbs[top - 4] >> (32 - spare);
+    uint64_t words[4];
+    for (int i = 0; i < 4; i++)
+        words[i] = ((uint64_t)limbs[top - i] << 32 | limbs[top - i - 1]) << spare >> 32;
+    return (wide_t){words[0] << 32 | words[1], words[2] << 32 | words[3]};
 }
 
 static void fill_powers(void)
@@ -35,7 +54,7 @@ static void fill_powers(void)
     uint32_t up[LIMBS] = {[4] = 1}, down[LIMBS] = {[LIMBS - 1] = 1U << 31};
     for (int k = 0; k <= MAX_POWER; k++) {
         bool exact = k <= 55; /* 5^55 < 2^128 */
-        powers[k - MIN_POWER] = leading_bits(up) + !exact;
+        powers[k - MIN_POWER] = add(leading_bits(up), !exact);
         uint64_t carry = 0;
         for (int i = 0; i < LIMBS; i++, carry >>= 32)
             up[i] = (uint32_t)(carry += (uint64_t)up[i] * 10);
@@ -46,15 +65,15 @@ static void fill_powers(void)
             rest = rest << 32 | down[i];
             down[i] = (uint32_t)(rest / 10);
         }
-        powers[k - MIN_POWER] = leading_bits(down) + 1;
+        powers[k - MIN_POWER] = add(leading_bits(down), 1);
     }
 }
 
 /* power * x / 2^128, with its last bit set if a fraction was dropped. */
 static uint64_t scale_to_odd(wide_t power, uint64_t x)
 {
-    wide_t product = (power >> 64) * x + ((wide_t)(uint64_t)power * x >> 64);
-    return (uint64_t)(product >> 64) | ((uint64_t)product > 1);
+    wide_t product = add(multiply(power.high, x), multiply(power.low, x).high);
+    return product.high | (product.low > 1);
 }
 
 typedef struct {
