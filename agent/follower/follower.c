@@ -100,7 +100,7 @@ static ct_status_t create(const ct_scenario_t *scenario, int node, bool waits, c
 {
     (void)waits;
     ct_plant_t *plant;
-    assert(!scenario->nodes[node].agent->plant.endpoint);
+    assert(!ct_plant_is_across_socket(&scenario->nodes[node].agent->plant));
     CT_TRY(ct_simulated_plant_new(scenario, node, &plant, error));
     return ct_follower_new(scenario, node, &plant, events, out, error);
 }

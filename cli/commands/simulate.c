@@ -2,6 +2,7 @@
 #include "folder.h"
 #include "log.h"
 #include "plant_commands.h"
+#include "plant_endpoints.h"
 #include "results.h"
 #include "scenario_option.h"
 #include "signals.h"
@@ -39,7 +40,6 @@ static ct_status_t simulate(const ct_scenario_t *scenario, const char *folder, b
 {
     ct_plant_commands_t *plants;
     ct_simulation_t *simulation = NULL;
-    CT_TRY(ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error));
     CT_TRY(ct_plant_commands_start(scenario, &plants, error));
     ct_status_t status = ct_simulation_new(scenario, folder, &simulation, error);
     if (status == CT_OK)
@@ -63,16 +63,23 @@ static int run(const ct_arguments_t *arguments)
     const char *folder = ct_option_value(arguments, "out", CT_DEFAULT_OUT);
     ct_error_t error;
     ct_scenario_t *scenario = NULL;
+    ct_plant_endpoints_t served = {0};
     int lock = -1;
     bool ok = false;
     ct_status_t status = ct_operand_scenario(arguments, "all", &scenario, &error);
     ct_signals_catch();
     if (status == CT_OK)
+        status = ct_plant_endpoints_choose(scenario, &served, &error);
+    if (status == CT_OK)
         status = ct_folder_claim(folder, scenario, &lock, &error);
     if (status == CT_OK) {
-        status = simulate(scenario, folder, ct_option_given(arguments, "strict"), &ok, &error);
+        status = ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, &error);
+        if (status == CT_OK)
+            status = simulate(&served.scenario, folder, ct_option_given(arguments, "strict"), &ok,
+                              &error);
         close(lock);
     }
+    ct_plant_endpoints_release(&served);
     ct_scenario_destroy(&scenario);
     return ct_run_exit_status(status, ok, &error);
 }

@@ -12,7 +12,7 @@ leader: {E: 1, F: -1, v0: 100} # rad/s
 agents:
   motor:
     hears: [leader]
-    plant: {endpoint: "tcp://127.0.0.1:9021", states: 2, inputs: 1, command: [python3, dc_motor.py]}
+    plant: {states: 2, inputs: 1, command: [python3, dc_motor.py]}
     C: [1, 0]
     limits: {u: 1}
     learning:

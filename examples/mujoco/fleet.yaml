@@ -24,10 +24,10 @@ defaults:
 agents:
   light:
     hears: [leader]
-    plant: {endpoint: "tcp://127.0.0.1:9011", command: [python3, cart_pole.py, 6, 2.5]}
+    plant: {command: [python3, cart_pole.py, 6, 2.5]}
   standard:
     hears: [light]
-    plant: {endpoint: "tcp://127.0.0.1:9012", command: [python3, cart_pole.py, 10.5, 5]}
+    plant: {command: [python3, cart_pole.py, 10.5, 5]}
   heavy:
     hears: [standard]
-    plant: {endpoint: "tcp://127.0.0.1:9013", command: [python3, cart_pole.py, 20, 8]}
+    plant: {command: [python3, cart_pole.py, 20, 8]}

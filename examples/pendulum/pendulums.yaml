@@ -25,10 +25,10 @@ defaults:
 agents:
   short:
     hears: [leader]
-    plant: {endpoint: "tcp://127.0.0.1:9001", command: [python3, pendulum.py, 0.3]}
+    plant: {command: [python3, pendulum.py, 0.3]}
   medium:
     hears: [short]
-    plant: {endpoint: "tcp://127.0.0.1:9002", command: [python3, pendulum.py, 0.6]}
+    plant: {command: [python3, pendulum.py, 0.6]}
   long:
     hears: [medium]
-    plant: {endpoint: "tcp://127.0.0.1:9003", command: [python3, pendulum.py, 1.0]}
+    plant: {command: [python3, pendulum.py, 1.0]}

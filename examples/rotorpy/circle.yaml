@@ -17,8 +17,7 @@ leader:
 agents:
   quadrotor:
     hears: [leader]
-    plant:
-      {endpoint: "tcp://127.0.0.1:9041", states: 12, inputs: 4, command: [python3, hummingbird.py]}
+    plant: {states: 12, inputs: 4, command: [python3, hummingbird.py]}
     C: [1 0 0 0 0 0 0 0 0 0 0 0;
         0 1 0 0 0 0 0 0 0 0 0 0;
         0 0 1 0 0 0 0 0 0 0 0 0;

@@ -12,7 +12,7 @@ leader: {E: 1, F: [-50, -40], v0: 1} # °C
 agents:
   lab:
     hears: [leader]
-    plant: {endpoint: "tcp://127.0.0.1:9031", states: 2, inputs: 2, command: [python3, heaters.py]}
+    plant: {states: 2, inputs: 2, command: [python3, heaters.py]}
     C: 1
     limits: {u: {min: 0, max: 100}}
     operating_point: {u: 30}

@@ -199,14 +199,10 @@ Test(own_plant, a_dead_plant_fails_its_agent_at_the_timeout)
 Test(own_plant, the_pendulums_stay_upright_and_track_over_several_seeds)
 {
     enum { TICKS = 500, PERIOD = 200 };
-    const char *names[] = {"short", "medium", "long"}, *endpoints[3];
+    const char *names[] = {"short", "medium", "long"};
     for (int seed = 1; seed <= 5; seed++) {
-        for (int i = 0; i < 3; i++)
-            endpoints[i] =
-                TEXT("agents.%s.plant.endpoint=tcp://127.0.0.1:%d", names[i], free_port());
         RUN(0, COTRACK, seed == 1 ? "run" : "simulate", EXAMPLE("pendulum/pendulums.yaml"), "--set",
-            TEXT("seed=%d", seed), "--set", TEXT("ticks=%d", TICKS), "--set", endpoints[0], "--set",
-            endpoints[1], "--set", endpoints[2]);
+            TEXT("seed=%d", seed), "--set", TEXT("ticks=%d", TICKS));
         for (int i = 0; i < 3; i++) {
             ct_mat_t angle = column_of(names[i], 2, TICKS);
             double worst = 0;

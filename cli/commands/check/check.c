@@ -218,12 +218,12 @@ static void print_agent(const ct_node_spec_t *node, const ct_verdict_t *verdict)
 {
     const ct_task_t *task = &node->agent->task;
     const ct_plant_spec_t *plant = &node->agent->plant;
-    int states = plant->endpoint ? task->n : plant->A.rows;
+    int states = ct_plant_is_across_socket(plant) ? task->n : plant->A.rows;
     printf("\n%s: %d state%s, ", node->name, states, plural(states));
     if (plant->measure.data)
         printf("%d value%s read, ", task->n, plural(task->n));
     printf("%d input%s; ", task->m, plural(task->m));
-    if (plant->endpoint)
+    if (ct_plant_is_across_socket(plant))
         puts("across a socket, so there is no model to check");
     else
         print_optimum(plant, verdict);

@@ -71,6 +71,14 @@ ct_status_t ct_deployment_begin(ct_deployment_t *self, ct_error_t *error)
     if (self->bundle.arena.failed)
         return CT_FAIL_MEMORY(error);
 
+    for (int i = 0; i < count; i++) {
+        const ct_node_spec_t *node = &self->source->nodes[i];
+        if (node->agent && ct_plant_lacks_endpoint(&node->agent->plant))
+            return CT_FAIL(error, CT_ERR_INPUT,
+                           "agents.%s.plant has no `endpoint`, and a deployment does not run "
+                           "plant.command. Give the endpoint where you will serve the plant",
+                           node->name);
+    }
     if (self->scenario.security == CT_SECURITY_NONE)
         ct_log("warning: network.security is none: whoever can reach a node can steer it");
     else

@@ -1,30 +1,23 @@
 #include "placement.h"
 
+#include "loopback_port.h"
 #include "operator_key.h"
 #include "sockets.h"
 
 #include <errno.h>
-#include <netinet/in.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
-/* A socket that is bound with SO_REUSEADDR and never listens lets a node bind the same port, while
- * the kernel gives that port to no other program and to no outgoing connection. */
 static ct_status_t reserve_port(ct_placement_t *self, ct_address_t *out, ct_error_t *error)
 {
-    struct sockaddr_in address = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-    int reservation = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (reservation >= 0)
-        self->reservations[self->reserved++] = reservation;
-    if (reservation < 0 || bind(reservation, (struct sockaddr *)&address, sizeof address) != 0 ||
-        setsockopt(reservation, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
-        getsockname(reservation, (struct sockaddr *)&address, &(socklen_t){sizeof address}) != 0)
+    int port, reservation = ct_loopback_port_reserve(&port);
+    if (reservation < 0)
         return CT_FAIL(error, CT_ERR_IO,
                        "cannot find a loopback port for each of %d nodes: %s. `cotrack simulate` "
                        "needs none",
                        self->scenario.node_count, strerror(errno));
-    *out = (ct_address_t){.host = "127.0.0.1", .port = ntohs(address.sin_port)};
+    self->reservations[self->reserved++] = reservation;
+    *out = (ct_address_t){.host = "127.0.0.1", .port = port};
     return CT_OK;
 }
 

@@ -5,6 +5,7 @@
 #include "live_server.h"
 #include "log.h"
 #include "plant_commands.h"
+#include "plant_endpoints.h"
 #include "results.h"
 #include "scenario_option.h"
 #include "signals.h"
@@ -22,9 +23,10 @@ static ct_status_t launch(const ct_scenario_t *scenario, const ct_placement_t *p
     ct_status_t written = ct_folder_write_scenario(folder, scenario, CT_EVERY_NODE, error);
     if (written != CT_OK && (written != CT_ERR_IO || scenario->mode != CT_MODE_REALTIME))
         return written;
-    CT_TRY(ct_plant_commands_start(scenario, &plants, error));
-    ct_status_t status =
-        scenario->mode == CT_MODE_REALTIME ? ct_plant_commands_await(scenario, error) : CT_OK;
+    CT_TRY(ct_plant_commands_start(&placement->scenario, &plants, error));
+    ct_status_t status = scenario->mode == CT_MODE_REALTIME
+                             ? ct_plant_commands_await(&placement->scenario, error)
+                             : CT_OK;
     if (status == CT_OK) {
         int contact = ct_contact_publish(placement, folder);
         status = ct_launch(placement, folder, error);
@@ -69,6 +71,7 @@ static int run(const ct_arguments_t *arguments)
     const char *folder = ct_option_value(arguments, "out", CT_DEFAULT_OUT);
     ct_error_t error;
     ct_scenario_t *scenario = NULL;
+    ct_plant_endpoints_t served = {0};
     ct_placement_t placement = {0};
     int lock = -1;
     pid_t watcher = 0;
@@ -76,7 +79,9 @@ static int run(const ct_arguments_t *arguments)
     ct_status_t status = ct_operand_scenario(arguments, "all", &scenario, &error);
     ct_signals_catch();
     if (status == CT_OK)
-        status = ct_place_locally(scenario, &placement, &error);
+        status = ct_plant_endpoints_choose(scenario, &served, &error);
+    if (status == CT_OK)
+        status = ct_place_locally(&served.scenario, &placement, &error);
     if (status == CT_OK)
         status = start_watcher(arguments, &placement, &watcher, &error);
     if (status == CT_OK)
@@ -89,6 +94,7 @@ static int run(const ct_arguments_t *arguments)
     if (watcher && kill(watcher, SIGKILL) == 0) /* It has nothing to save, and may be stalled. */
         waitpid(watcher, NULL, 0);
     ct_placement_release(&placement);
+    ct_plant_endpoints_release(&served);
     ct_scenario_destroy(&scenario);
     return ct_run_exit_status(status, ok, &error);
 }

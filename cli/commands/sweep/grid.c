@@ -248,7 +248,7 @@ static ct_status_t admit(ct_grid_t *self, const ct_scenario_t *scenario, survey_
                            "%s's plant is across a socket, and each run needs it fresh. Give it a "
                            "`command` that starts it, or simulate it with A and B",
                            scenario->nodes[i].name);
-        self->starts_plants |= plant->command != NULL;
+        self->has_fixed_endpoints |= plant->endpoint != NULL;
     }
     survey->rows += (int64_t)(scenario->node_count - 1) * self->seed_count;
     if (survey->rows > CT_GRID_MAX_ROWS)

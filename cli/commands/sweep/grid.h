@@ -23,7 +23,7 @@ typedef struct {
     ct_axis_t axes[CT_GRID_MAX_KEYS];
     int key_count;
     int setting_count, seed_count, run_count;
-    bool starts_plants; /* Programs, at fixed endpoints: only one run can go at a time. */
+    bool has_fixed_endpoints; /* Of plants: only one run can go at a time. */
 
     const char *path;
     char *text; /* Read once, so the file may be edited while the sweep runs. */

@@ -82,8 +82,9 @@ static ct_status_t read_options(sweep_t *self, const ct_arguments_t *arguments, 
         return CT_FAIL(error, CT_ERR_INPUT, "--settle-within: expected a number above 0, not '%s'",
                        bound);
     CT_TRY(ct_grid_read(&self->grid, arguments, error));
-    if (self->grid.starts_plants && self->worker_count > 1) {
-        ct_log("running one at a time, since each run starts its plants at the same endpoints");
+    if (self->grid.has_fixed_endpoints && self->worker_count > 1) {
+        ct_log("running one at a time, since each run starts its plants at the same endpoints. "
+               "Leave out `plant.endpoint`, and each run chooses its own");
         self->worker_count = 1;
     }
     self->overview = ct_overview_new(&self->grid, &self->grid.arena);

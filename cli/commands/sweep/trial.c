@@ -4,6 +4,7 @@
 #include "json_values.h"
 #include "optimum.h"
 #include "plant_commands.h"
+#include "plant_endpoints.h"
 #include "results.h"
 #include "signals.h"
 #include "simulation.h"
@@ -116,11 +117,14 @@ bool ct_trial_run(const ct_scenario_t *scenario, double settle_within, ct_outcom
 {
     ct_trial_fail(scenario, "", outcomes);
     ct_error_t error;
-    ct_plant_commands_t *plants;
+    ct_plant_endpoints_t served;
+    ct_plant_commands_t *plants = NULL;
     ct_simulation_t *simulation = NULL;
-    ct_status_t status = ct_plant_commands_start(scenario, &plants, &error);
+    ct_status_t status = ct_plant_endpoints_choose(scenario, &served, &error);
     if (status == CT_OK)
-        status = ct_simulation_new(scenario, NULL, &simulation, &error);
+        status = ct_plant_commands_start(&served.scenario, &plants, &error);
+    if (status == CT_OK)
+        status = ct_simulation_new(&served.scenario, NULL, &simulation, &error);
     if (status == CT_OK)
         status = run_ticks(simulation, scenario, settle_within, outcomes, &error);
     if (simulation)
@@ -134,5 +138,6 @@ bool ct_trial_run(const ct_scenario_t *scenario, double settle_within, ct_outcom
     if (status != CT_OK)
         ct_trial_fail(scenario, error.text, outcomes);
     ct_simulation_destroy(&simulation);
+    ct_plant_endpoints_release(&served);
     return !stopped;
 }

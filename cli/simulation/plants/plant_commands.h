@@ -17,7 +17,7 @@ typedef struct ct_plant_commands ct_plant_commands_t;
 
 /* Call it on the main thread, before there are others. The commands, and what they start, end
  * with this process however it ends. If one cannot start, none is left running and *out is NULL.
- * The scenario must outlive them. */
+ * Each plant needs its endpoint by now (plant_endpoints.h). The scenario must outlive them. */
 ct_status_t ct_plant_commands_start(const ct_scenario_t *scenario, ct_plant_commands_t **out,
                                     ct_error_t *error);
 /* Waits until each command's plant has answered a read, or a signal is caught. A run in real time

@@ -37,12 +37,17 @@ static bool receive_int(int fd, int *value)
     return size == sizeof *value;
 }
 
+static bool export_number(const char *name, uint64_t value)
+{
+    char text[24];
+    snprintf(text, sizeof text, "%" PRIu64, value);
+    return setenv(name, text, 1) == 0;
+}
+
 /* Returns only on failure, with errno set. */
 static void become_command(const ct_node_spec_t *node, uint64_t seed)
 {
     const ct_plant_spec_t *plant = &node->agent->plant;
-    char seed_text[24];
-    snprintf(seed_text, sizeof seed_text, "%" PRIu64, seed);
     signal(SIGPIPE, SIG_DFL);
     signal(SIGXFSZ, SIG_DFL);
     int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
@@ -50,8 +55,9 @@ static void become_command(const ct_node_spec_t *node, uint64_t seed)
     if (setpgid(0, 0) == 0 && prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && nothing >= 0 &&
         dup2(nothing, STDIN_FILENO) >= 0 && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0 &&
         setenv("COTRACK_ENDPOINT", plant->endpoint, 1) == 0 &&
-        setenv("COTRACK_AGENT", node->name, 1) == 0 && setenv("COTRACK_SEED", seed_text, 1) == 0 &&
-        chdir(plant->directory) == 0)
+        setenv("COTRACK_AGENT", node->name, 1) == 0 && export_number("COTRACK_SEED", seed) &&
+        export_number("COTRACK_STATES", node->agent->task.n) &&
+        export_number("COTRACK_INPUTS", node->agent->task.m) && chdir(plant->directory) == 0)
         execvp(plant->command[0], (char *const *)plant->command);
 }
 

@@ -129,7 +129,7 @@ const ct_setting_t ct_model_settings[] = {
 };
 
 const ct_setting_t ct_socket_settings[] = {
-    {"endpoint", CT_AS_ENDPOINT, PLANT(endpoint), CT_REQUIRED,
+    {"endpoint", CT_AS_ENDPOINT, PLANT(endpoint),
      .help = "`tcp://HOST:PORT` or `ipc://PATH`."},
     {"command", CT_AS_COMMAND, PLANT(command),
      .help = "The program that serves the endpoint, as a list of words or one line."},

@@ -67,8 +67,8 @@ typedef struct {
     ct_mat_t A, B, bias;
 } ct_plant_change_t;
 
-/* A simulated plant has A; one across a socket has an endpoint. The task's n is the number of
- * values read, which `measure` can make differ from the size of A. */
+/* A simulated plant has A; one across a socket has an endpoint, a command or both. The task's n is
+ * the number of values read, which `measure` can make differ from the size of A. */
 typedef struct {
     ct_mat_t A, B, x0;
     int64_t delay;    /* Ticks before an input acts. */
@@ -82,6 +82,17 @@ typedef struct {
     const char *const *command; /* The program that serves the endpoint, as argv; or NULL. */
     const char *directory;      /* Absolute; where the command runs. */
 } ct_plant_spec_t;
+
+static inline bool ct_plant_is_across_socket(const ct_plant_spec_t *plant)
+{
+    return plant->endpoint || plant->command;
+}
+
+/* Whoever starts its command must then choose one. */
+static inline bool ct_plant_lacks_endpoint(const ct_plant_spec_t *plant)
+{
+    return plant->command && !plant->endpoint;
+}
 
 /* x+ = Ax + Bu + bias: a simulated plant, after so many of its changes. */
 typedef struct {

@@ -37,7 +37,8 @@ static bool is_outlined(ct_field_t agent)
         return false;
     ct_field_t plant = ct_field_at(&agent, "plant");
     bool has_model = ct_field_has(&plant, "A") && ct_field_has(&plant, "B");
-    return !ct_field_has(&agent, "C") || !(has_model || ct_field_has(&plant, "endpoint"));
+    return !ct_field_has(&agent, "C") ||
+           !(has_model || ct_field_has(&plant, "endpoint") || ct_field_has(&plant, "command"));
 }
 
 ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t **out)

@@ -115,6 +115,8 @@ ct_status_t ct_read_public_key(ct_field_t field, const char **out)
 ct_status_t ct_read_endpoint(ct_field_t field, const char **out)
 {
     static const char what[] = "tcp://HOST:PORT or ipc://PATH";
+    if (!field.value)
+        return CT_OK;
     CT_TRY(ct_field_text(field, what, out));
     if (strncmp(*out, "tcp://", 6) == 0)
         return parse_address(field, *out + 6, false, &(ct_address_t){0});

@@ -78,15 +78,28 @@ static ct_status_t discretize(ct_field_t period, ct_plant_spec_t *plant)
     return ct_field_discretize(period, &plant->A, &plant->B);
 }
 
+/* An agent's own model wins over `defaults`. A model in `defaults` yields to an endpoint, and to
+ * the agent's own command with its sizes: a command beside it is for agents with an endpoint. */
+static bool is_across_socket(ct_field_t plant)
+{
+    ct_field_t A = ct_field_at(&plant, "A"), command = ct_field_at(&plant, "command");
+    bool has_endpoint = ct_field_has(&plant, "endpoint");
+    if (!A.value)
+        return has_endpoint || command.value;
+    bool has_own_command = command.value && !command.inherited && ct_field_has(&plant, "states");
+    return A.inherited && (has_endpoint || has_own_command);
+}
+
 ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *out)
 {
     if (!plant.value)
-        return CT_EXPECTED(plant, "a map with A and B, or with endpoint, states and inputs");
+        return CT_EXPECTED(plant, "a map with A and B, or with endpoint, states and inputs. A "
+                                  "command can stand for the endpoint");
     CT_TRY(ct_check_keys(plant, ct_plant_keys));
     ct_field_t A = ct_field_at(&plant, "A"), endpoint = ct_field_at(&plant, "endpoint");
     if (A.value && endpoint.value && A.inherited == endpoint.inherited)
         return CT_REFUSE(A, "a plant has either A and B or an `endpoint`, not both");
-    bool outside = endpoint.value && (!A.value || A.inherited);
+    bool outside = is_across_socket(plant);
 
     plant.reader->measures = false;
     ct_field_t sized = plant;
@@ -97,9 +110,11 @@ ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *
     /* Keys of the other kind of plant are ignored in `defaults`, and refused anywhere else. */
     const char *stray = ct_own_key(plant, outside ? ct_model_settings : ct_socket_settings);
     if (stray)
-        return CT_REFUSE(ct_field_at(&plant, stray), "%s",
-                         outside ? "belongs to a simulated plant, and this one has an `endpoint`"
-                                 : "needs the `endpoint` that it serves");
+        return CT_REFUSE(
+            ct_field_at(&plant, stray), "%s",
+            outside ? "belongs to a simulated plant, and this one has an `endpoint` or a `command`"
+                    : "needs the `endpoint` that it serves, or `states` and `inputs` in place of A "
+                      "and B");
     CT_TRY(ct_read_settings(plant, outside ? ct_socket_settings : ct_model_settings, out));
     CT_TRY(check_size(plant, out));
     if (outside)

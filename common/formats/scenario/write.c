@@ -63,7 +63,7 @@ static void write_plant(ct_writer_t *self, const ct_agent_spec_t *agent)
 {
     const int sizes[CT_SIDE_COUNT] = {[CT_N] = agent->task.n, [CT_M] = agent->task.m};
     ct_write_open(self, "plant");
-    if (agent->plant.endpoint) {
+    if (ct_plant_is_across_socket(&agent->plant)) {
         ct_write_settings(self, ct_socket_settings, &agent->plant);
         ct_write_settings(self, ct_plant_size_settings, sizes);
     } else {

@@ -42,8 +42,6 @@ class Example(unittest.TestCase):
         self.out = Path(folder) / "out"
         command = [str(COTRACK), "run", str(SOURCE / "examples" / scenario), *flags,
                    "--out", str(self.out), "--set", f"seed={seed}"]
-        for name in names:  # The example's own ports may be taken.
-            command += ["--set", f"agents.{name}.plant.endpoint=ipc://{folder}/{name}"]
         done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, timeout=280)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         agents: dict[str, Any] = json.loads((self.out / "summary.json").read_text())["agents"]

@@ -133,6 +133,14 @@ Test(scenario, reads_addresses_and_keys)
     cr_assert_str_eq(s->nodes[1].public_key, PUBLIC_KEY);
 }
 
+Test(scenario, lets_only_an_own_command_replace_the_default_model)
+{
+    const ct_scenario_t *s = READ(BASE, "agents.a1.plant={command: sim, states: 2, inputs: 1}",
+                                  "defaults.plant.command=other");
+    cr_assert(ct_plant_lacks_endpoint(&first_agent(s)->plant));
+    cr_assert_not(ct_plant_is_across_socket(&s->nodes[2].agent->plant));
+}
+
 Test(scenario, lets_a_socket_plant_replace_the_default_model)
 {
     const ct_scenario_t *s =
