@@ -22,7 +22,7 @@ enum { WORK_NONE, WORK_ASKED, WORK_RUNNING, WORK_DONE };
 struct cotrack_controller {
     ct_controller_t *controller;
     ct_task_t task;
-    int longest_history;
+    ct_history_t longest;
     ct_mat_t E, F;
     int64_t tick; /* Of the last step; -1 before the first. */
     bool learns_apart;
@@ -113,7 +113,7 @@ static ct_status_t set_up(cotrack_controller_t *self, const cotrack_task_t *give
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
     CT_TRY(ct_controller_new(task, &options, given.seed, &self->controller, error));
-    self->longest_history = ct_history_longest(task, options.history).h;
+    self->longest = ct_history_longest(task, options.history);
     self->gains = ct_public_gains_new(arena, task, options.history);
     if (arena->failed)
         return CT_FAIL_MEMORY(error);
@@ -267,11 +267,7 @@ static ct_status_t resume(cotrack_controller_t *self, const void *bytes, size_t 
         return CT_FAIL(error, CT_ERR_INPUT,
                        "a controller resumes only once, before its first step");
     ct_saved_gains_t saved;
-    CT_TRY(ct_saved_gains_read(bytes, size, &self->task, arena, &saved, error));
-    if (saved.gains.fit.history > self->longest_history)
-        return CT_FAIL(error, CT_ERR_INPUT,
-                       "the saved gains need a `history` of %d, but the controller's is at most %d",
-                       saved.gains.fit.history, self->longest_history);
+    CT_TRY(ct_saved_gains_read(bytes, size, &self->task, self->longest, arena, &saved, error));
     CT_TRY(ct_controller_resume(self->controller, &saved.gains, &saved.progress, error));
     ct_public_gains_show(&self->gains, ct_controller_gains(self->controller));
     self->gains.shown.message = ct_controller_message(self->controller);

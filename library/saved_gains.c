@@ -1,5 +1,7 @@
 #include "saved_gains.h"
 
+#include "rejection.h"
+
 #include <inttypes.h>
 #include <limits.h>
 #include <string.h>
@@ -120,6 +122,30 @@ static void transfer_diagnostics(codec_t *self, ct_gains_t *gains)
     gains->accuracy = text(self, gains->accuracy);
 }
 
+static bool has_shape(ct_mat_t A, int rows, int64_t cols)
+{
+    return A.rows == rows && A.cols == cols;
+}
+
+static void transfer_observer(codec_t *self, ct_saved_gains_t *saved)
+{
+    ct_rejection_t *design = &saved->gains.rejection;
+    ct_mat_t *matrices[] = {&design->E, &design->h, &design->L, &design->G, &saved->progress.eta};
+    for (int i = 0; i < CT_COUNT(matrices); i++)
+        *matrices[i] = matrix(self, *matrices[i]);
+    design->constant = count(self, design->constant);
+    design->uncertainty = real(self, design->uncertainty);
+    design->memory = real(self, design->memory);
+
+    int n = saved->task.n, d = design->E.rows;
+    ct_mat_t eta = saved->progress.eta;
+    if (self->from && d > 0)
+        self->malformed |= !has_shape(design->E, d, d) || !has_shape(design->h, d, 1) ||
+                           !has_shape(design->L, d, 1) ||
+                           !has_shape(design->G, saved->task.m, (int64_t)n * d) ||
+                           (eta.data && !has_shape(eta, n, d));
+}
+
 static void transfer(codec_t *self, ct_saved_gains_t *saved)
 {
     ct_task_t *task = &saved->task;
@@ -129,12 +155,13 @@ static void transfer(codec_t *self, ct_saved_gains_t *saved)
     int *sizes[] = {&task->n, &task->m, &task->p, &task->q, &fit->history};
     for (int i = 0; i < CT_COUNT(sizes); i++)
         *sizes[i] = count(self, *sizes[i]);
-    ct_mat_t *matrices[] = {&task->Q,    &task->R,    &task->C,       &task->S,      &task->offset,
-                            &gains->K,   &gains->P,   &gains->u_hold, &gains->T,     &gains->X,
-                            &gains->U,   &gains->u0,  &fit->AB,       &fit->c,       &fit->error,
-                            &fit->scale, &fit->noise, &progress->u,   &progress->eta};
+    ct_mat_t *matrices[] = {&task->Q,    &task->R,    &task->C,       &task->S,  &task->offset,
+                            &gains->K,   &gains->P,   &gains->u_hold, &gains->T, &gains->X,
+                            &gains->U,   &gains->u0,  &fit->AB,       &fit->c,   &fit->error,
+                            &fit->scale, &fit->noise, &progress->u};
     for (int i = 0; i < CT_COUNT(matrices); i++)
         *matrices[i] = matrix(self, *matrices[i]);
+    transfer_observer(self, saved);
     transfer_diagnostics(self, gains);
     /* The counts leave room to count on. */
     progress->learned_at = whole(self, progress->learned_at, -1, INT64_MAX);
@@ -191,7 +218,8 @@ static bool is_same(ct_mat_t A, ct_mat_t B)
 }
 
 ct_status_t ct_saved_gains_read(const void *bytes, size_t size, const ct_task_t *task,
-                                ct_arena_t *arena, ct_saved_gains_t *out, ct_error_t *error)
+                                ct_history_t longest, ct_arena_t *arena, ct_saved_gains_t *out,
+                                ct_error_t *error)
 {
     CT_TRY(decode(bytes, size, arena, out, error));
     const ct_task_t *saved = &out->task;
@@ -205,6 +233,14 @@ ct_status_t ct_saved_gains_read(const void *bytes, size_t size, const ct_task_t 
                        "the saved gains are for another %s than the task's; give the weights that "
                        "they were learned with, or learn again",
                        is_same(saved->Q, task->Q) ? "R" : "Q");
+    if (out->gains.fit.history > longest.h)
+        return CT_FAIL(error, CT_ERR_INPUT,
+                       "the saved gains need a `history` of %d, but the controller's is at most %d",
+                       out->gains.fit.history, longest.h);
+    /* A longer history leaves less room for the disturbance observer. It is then designed anew. */
+    if (out->gains.rejection.E.rows >
+        ct_rejection_max_order(ct_history_states(longest), task->m, task->q))
+        out->gains.rejection = (ct_rejection_t){0};
     if (saved->q != task->q || !is_same(saved->C, task->C) || !is_same(saved->S, task->S) ||
         !is_same(saved->offset, task->offset))
         out->gains.T = (ct_mat_t){0};

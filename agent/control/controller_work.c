@@ -204,6 +204,8 @@ static void resume_progress(ct_controller_t *self, const ct_progress_t *saved)
         disturbance->eta.cols = saved->eta.cols;
         ct_mat_copy(disturbance->eta, saved->eta);
         self->disturbed = saved->eta.cols > 0;
+        if (self->law.store.gains.rejection.E.data)
+            ct_disturbance_adopt(disturbance, &self->law.store.gains.rejection);
     }
 }
 

@@ -1,5 +1,6 @@
-cotrack_test(test_library SOURCES allocations.c test_installed.c test_history.c test_library.c
-  PRIVATE cotrack::cotrack Threads::Threads)
+cotrack_test(test_library SOURCES allocations.c cart.c test_history.c test_installed.c
+  test_library.c test_method.c test_saving.c
+  PRIVATE cotrack::cotrack PkgConfig::jansson Threads::Threads)
 if(TARGET test_library)
   # A sanitized library loads only into a sanitized program.
   target_compile_definitions(test_library PRIVATE CMAKE="${CMAKE_COMMAND}"

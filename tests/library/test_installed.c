@@ -5,8 +5,10 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define LIBRARY "prefix/" LIBDIR "/libcotrack.so"
+#define RELEASED CT_SOURCE_DIR "/tests/released/0.1/library"
 
 static void install(void)
 {
@@ -25,13 +27,53 @@ static void expect_example(const process_t *run)
                                             reference, reference));
 }
 
-Test(installed_library, the_example_builds_through_pkg_config)
+/* Makes ./a.out. `flags` come before pkg-config's, and may offer another header. */
+static void compile(const char *source, const char *flags)
 {
     setenv("PKG_CONFIG_PATH", "prefix/" LIBDIR "/pkgconfig", 1);
     setenv("LD_LIBRARY_PATH", "prefix/" LIBDIR, 1);
     const char *script = "$1 $2 -std=c99 -pedantic \"$3\" $(pkg-config --cflags --libs cotrack)";
-    RUN(0, "sh", "-c", script, "sh", COMPILER, USER_FLAGS, EXAMPLE("library/track.c"));
+    RUN(0, "sh", "-c", script, "sh", COMPILER, TEXT("%s %s", USER_FLAGS, flags), source);
+}
+
+Test(installed_library, the_example_builds_through_pkg_config)
+{
+    compile(EXAMPLE("library/track.c"), "");
     expect_example(RUN(0, "./a.out"));
+}
+
+/* For x+ = 2x + u, K is the golden ratio. */
+Test(installed_library, the_example_that_resumes_explores_only_without_good_gains)
+{
+    const char *report = "explored for %d ticks; spectral radius 0.381966; y = 3.000000\n";
+    compile(EXAMPLE("library/resume.c"), "");
+    cr_assert_str_eq(process_out(RUN(0, "./a.out")), TEXT(report, 10));
+    cr_assert_str_eq(process_out(RUN(0, "./a.out")), TEXT(report, 0));
+    scratch_write("gains.bin", "K = 1.6");
+    cr_assert_str_eq(process_out(RUN(0, "./a.out")), TEXT(report, 10));
+}
+
+static void expect_released_programs(const char *flags)
+{
+    const char *gains = "K 1.618034 P 4.236068 T 0.618034 X 1.000000 U -1.000000 u0 0.618034 "
+                        "sampled 1 ''\n";
+    compile(RELEASED "/track.c", flags);
+    expect_example(RUN(0, "./a.out"));
+    compile(RELEASED "/whole.c", flags);
+    cr_assert_str_eq(process_out(RUN(0, "./a.out")),
+                     TEXT("%srefused 1\n%stracking 1 y 4.000000\n", gains, gains));
+}
+
+Test(installed_library, the_first_releases_programs_compile_with_this_header)
+{
+    expect_released_programs("");
+}
+
+Test(installed_library, programs_compiled_with_the_first_releases_header_run)
+{
+    cr_assert_eq(symlink(RELEASED, scratch_path("released")), 0);
+    expect_released_programs("-Ireleased");
+    ASSERT_CONTAINS(process_out(RUN(0, "readelf", "-d", "a.out")), "[libcotrack.so.0]");
 }
 
 Test(installed_library, the_example_builds_through_cmake)
