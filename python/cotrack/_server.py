@@ -22,6 +22,10 @@ State = Union[float, Iterable[Any]]
 _NAP_S = 0.05  # Between two looks for a signal.
 
 
+class Ended(Exception):
+    """A simulation has come to its end. That is no bug, so it gets no traceback."""
+
+
 def _flatten(x: State) -> list[float]:
     x = getattr(x, "flat", x)
     return [float(entry) for entry in x] if isinstance(x, Iterable) else [float(x)]
@@ -67,6 +71,8 @@ class _Plant:
                 raise TypeError("the plant's function must return the state, not None")
             x = _flatten(result)
             return _wire.encode_state(x), x
+        except Ended as ending:
+            return _wire.encode_error(str(ending)), []
         except Exception as problem:
             traceback.print_exc()
             return _wire.encode_error(f"{type(problem).__name__}: {problem}"), []

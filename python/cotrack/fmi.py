@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from . import _adapter
 from ._adapter import Refusal
+from ._server import Ended
 
 _REAL_TYPES = ("Real", "Float64", "Float32")
 
@@ -40,14 +41,15 @@ class _Entry(NamedTuple):
 def _choose_entries(description: Any, option: str, wanted: list[str] | None,
                     causality: str) -> list[_Entry]:
     """The default is all of that causality. Any real variable can be read, but only inputs set."""
-    variables = sorted(description.modelVariables, key=lambda each: each.causality != causality)
+    variables = sorted(description.modelVariables,
+                       key=lambda each: bool(each.causality != causality))
     entries = [_Entry(f"{each.name}[{i + 1}]" if each.shape else each.name, each, i)
                for each in variables if each.type in _REAL_TYPES
                if each.causality == causality or (wanted and causality == "output")
                for i in range(_size(each))]
     if not entries:
-        raise Refusal(f"the unit has no real {causality}s. Export it with some"
-                      + (", or name other variables with --outputs" if causality == "output" else ""))
+        other_way = ", or name other variables with --outputs" if causality == "output" else ""
+        raise Refusal(f"the unit has no real {causality}s. Export it with some{other_way}")
     if not wanted:
         return entries
     return [entries[i] for i in _adapter.choose(option, wanted, [each.name for each in entries])]
@@ -112,7 +114,7 @@ class _Unit:
 
     def step(self, u: list[float]) -> None:
         if self._ending:  # FMI forbids another step.
-            raise RuntimeError(self._ending)
+            raise Ended(self._ending)
         for entry, value in zip(self._driven, u):
             values = self._get(entry.variable) if entry.variable.shape else [value]
             values[entry.offset] = value
@@ -126,7 +128,7 @@ class _Unit:
                     raise RuntimeError("it asked to end the simulation")
             except Exception as problem:
                 self._ending = f"the unit stopped in the step from {now_s:g} s: {problem}"
-                raise RuntimeError(self._ending) from None
+                raise Ended(self._ending) from None
             self._steps += 1
 
     def remarks(self) -> list[str]:

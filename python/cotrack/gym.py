@@ -10,6 +10,7 @@ from typing import Any
 
 from . import _adapter
 from ._adapter import Refusal
+from ._server import Ended
 
 
 def _keywords(assignments: list[tuple[str, str]]) -> dict[str, Any]:
@@ -76,7 +77,7 @@ class _Episode:
                 self._ending = (f"the environment truncated its episode at step {self._steps}. "
                                 "Run fewer ticks, or raise its own limit with --set")
         if self._ending:
-            raise RuntimeError(self._ending)
+            raise Ended(self._ending)
 
     def remarks(self) -> list[str]:
         space = self._env.action_space

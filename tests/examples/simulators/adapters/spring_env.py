@@ -27,4 +27,14 @@ class Spring(gymnasium.Env):
         return self.state, 0.0, bool(steps >= self.terminates_at), False, {}
 
 
+def keyed_spring():
+    def box(size):
+        return gymnasium.spaces.Box(-np.inf, np.inf, (size,), np.float64)
+
+    return gymnasium.wrappers.TransformObservation(
+        Spring(), lambda state: {"rest": state[::2], "place": state[1:2]},
+        gymnasium.spaces.Dict(rest=box(2), place=box(1)))
+
+
+gymnasium.register("KeyedSpring-v0", keyed_spring)
 gymnasium.register("Spring-v0", Spring, max_episode_steps=50)

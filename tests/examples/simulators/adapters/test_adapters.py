@@ -112,7 +112,7 @@ class Gym(Adapter):
             self.assertNotIn("endpoint", (self.folder / verb / "scenario.yaml").read_text())
         self.assertEqual(self.trace("a2", "x1", "again"), self.trace("a2", "x1"))
 
-    def test_a_sweep_runs_side_by_side_with_a_seed_for_each(self):
+    def test_a_sweep_runs_side_by_side(self):
         said = self.cotrack(0, "sweep", SPRING, "--seeds", "2", "--jobs", "2")
         self.assertNotIn("one at a time", said)
         first, second = self.trace("sweep", "final_error")
@@ -120,9 +120,16 @@ class Gym(Adapter):
 
     def test_a_termination_fails_the_run_unless_ignored(self):
         command = [*SPRING, "--set", "terminates_at=30", "--reset", "x=0.25"]
-        self.assertIn("terminated at step 30", self.cotrack(1, "simulate", command))
+        said = self.cotrack(1, "simulate", command)
+        self.assertIn("terminated at step 30", said)
+        self.assertNotIn("Traceback", said)
         self.cotrack(0, "simulate", [*command, "--ignore-termination"], "--strict")
         self.assertEqual(self.trace("a1", "x1")[0], 0.25)
+
+    def test_a_dict_is_chosen_from_by_key(self):
+        self.cotrack(0, "simulate", [*GYM, "spring_env:KeyedSpring-v0", "--actions", "1",
+                                     "--observations", "place,rest[0]"], "--strict")
+        self.assert_optimal_and_tracking("a1", k=4)
 
     def test_mistakes_are_named(self):
         self.assertIn("Write `states: 3`", self.cotrack(1, "run", [*GYM, "Pendulum-v1"]))
