@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(cotrack VERSION 0.1.0 LANGUAGES C
+# The version is stated in the Python package, which can be installed without the rest.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS python/cotrack/__init__.py)
+file(STRINGS python/cotrack/__init__.py version REGEX "^__version__")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(cotrack VERSION ${version} LANGUAGES C
         DESCRIPTION "Cooperative optimal output tracking with learned gains")
 
 option(COTRACK_TESTS "Build the tests, where Criterion is installed" ON)

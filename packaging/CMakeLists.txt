@@ -23,6 +23,8 @@ install(DIRECTORY ../docs/ TYPE DOC)
 # LAPACKE is linked in, and its licence asks that its notice go with it.
 install(FILES /usr/share/doc/liblapacke-dev/copyright TYPE DOC RENAME copyright.lapacke OPTIONAL)
 
+add_subdirectory(wheel)
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")
 set(CPACK_STRIP_FILES ON)
