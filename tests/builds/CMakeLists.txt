@@ -6,7 +6,7 @@ add_dependencies(test_host_blas libcotrack)
 target_compile_definitions(test_host_blas PRIVATE COMPILER="${CMAKE_C_COMPILER}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}" BLAS_HEADERS="${OPENBLAS_INCLUDE_DIR}"
   SYSTEM_LIBRARIES="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}"
-  USER_FLAGS="-O2 $<$<BOOL:${COTRACK_SANITIZE}>:-fsanitize=address$<COMMA>undefined>")
+  USER_FLAGS="-O2 -D_GNU_SOURCE $<$<BOOL:${COTRACK_SANITIZE}>:-fsanitize=address$<COMMA>undefined>")
 
 # The rest make builds of their own, which the sanitizers do not reach.
 if(COTRACK_SANITIZE)

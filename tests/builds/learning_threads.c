@@ -1,10 +1,14 @@
 /* A user's program: it calls its own BLAS, then learns in several threads at once. Each thread has
  * its own plant, whose gain is checked against the Riccati recursion, computed here without BLAS.
+ * The most threads that were in BLAS at once go to standard error.
  *     learning_threads THREADS ROUNDS */
 #include <cblas.h>
 #include <cotrack/cotrack.h>
+#include <dlfcn.h>
 #include <math.h>
 #include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -18,6 +22,26 @@ typedef struct {
 } job_t;
 
 static pthread_barrier_t start;
+static atomic_int holders, most_holders;
+static _Thread_local int held;
+
+/* OpenBLAS's race for a buffer is seldom lost, so these also count the threads that hold one. */
+void *blas_memory_alloc(int position)
+{
+    if (held++ == 0) {
+        int now = ++holders, most = most_holders;
+        while (now > most && !atomic_compare_exchange_weak(&most_holders, &most, now))
+            continue;
+        sched_yield();
+    }
+    return ((void *(*)(int))dlsym(RTLD_NEXT, __func__))(position);
+}
+
+void blas_memory_free(void *buffer)
+{
+    ((void (*)(void *))dlsym(RTLD_NEXT, __func__))(buffer);
+    holders -= --held == 0;
+}
 
 static double noise(job_t *job)
 {
@@ -113,5 +137,6 @@ int main(int argc, char **argv)
         wrong += jobs[i].wrong;
     }
     printf("2 * 3 = %g, and %d gains are wrong\n", y, wrong);
+    fprintf(stderr, "%d\n", most_holders);
     return 0;
 }

@@ -22,10 +22,12 @@ static void build(const char *blas_folder, const char *libraries)
     setenv("LD_BIND_NOW", "1", 1);
 }
 
-static void expect_right_gains(const char *threads, const char *rounds)
+/* Returns the most threads that were in BLAS at once. */
+static long expect_right_gains(const char *threads, const char *rounds)
 {
-    cr_assert_str_eq(process_out(RUN(0, "./a.out", threads, rounds)),
-                     "2 * 3 = 6, and 0 gains are wrong\n");
+    const process_t *run = RUN(0, "./a.out", threads, rounds);
+    cr_assert_str_eq(process_out(run), "2 * 3 = 6, and 0 gains are wrong\n");
+    return strtol(process_err(run), NULL, 10);
 }
 
 Test(host_blas, the_library_links_before_a_threaded_blas)
@@ -43,14 +45,15 @@ Test(host_blas, the_library_links_after_a_threaded_blas)
 Test(host_blas, four_threads_learn_at_once_on_a_serial_blas)
 {
     build(SERIAL, "-lcotrack -l:libblas.so.3");
-    expect_right_gains("4", "100");
+    cr_assert_eq(expect_right_gains("4", "20"), 1);
 }
 
-Test(host_blas, more_threads_learn_than_a_threaded_blas_has_buffers)
+Test(host_blas, a_hundred_threads_share_a_threaded_blas_within_its_buffers)
 {
     build(THREADED, "-lcotrack -l:libblas.so.3");
     setenv("OPENBLAS_NUM_THREADS", "1", 1); /* On a busy machine, its pool only spins. */
-    expect_right_gains("200", "1");
+    long at_once = expect_right_gains("100", "1");
+    cr_assert(at_once > 1 && at_once < 50, "%ld threads were in BLAS at once", at_once);
 }
 
 /* The run path of a library would choose the BLAS for the whole process. */

@@ -35,7 +35,7 @@ static struct ct_arena_block *add_block(ct_arena_t *self, size_t bytes)
     return block;
 }
 
-void *ct_arena_alloc(ct_arena_t *self, size_t count, size_t size)
+void *ct_arena_alloc(ct_arena_t *self, uint64_t count, size_t size)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) {

@@ -5,14 +5,16 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct {
     struct ct_arena_block *blocks;
     bool failed;
 } ct_arena_t; /* All zeros is an empty arena. */
 
-/* Zeroed room for `count` items, or NULL with `failed` set. Never NULL for count 0. */
-void *ct_arena_alloc(ct_arena_t *self, size_t count, size_t size);
+/* Zeroed room for `count` items, or NULL with `failed` set. Never NULL for count 0. The count
+ * is wider than a 32-bit size_t, so that too large a one fails instead of wrapping. */
+void *ct_arena_alloc(ct_arena_t *self, uint64_t count, size_t size);
 char *ct_arena_printf(ct_arena_t *self, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 /* Frees everything, and leaves the arena empty and usable. */

@@ -14,7 +14,8 @@ enum { SMALL_PRODUCT = 32 };
 ct_mat_t ct_mat_new(ct_arena_t *arena, int rows, int cols)
 {
     assert(rows >= 0 && cols >= 0);
-    return ct_mat_view(CT_ARENA_NEW(arena, double, (size_t)rows *(size_t)cols), rows, cols);
+    uint64_t count = (uint64_t)rows * (uint64_t)cols;
+    return ct_mat_view(CT_ARENA_NEW(arena, double, count), rows, cols);
 }
 
 ct_mat_t ct_mat_clone(ct_arena_t *arena, ct_mat_t A)
