@@ -83,9 +83,10 @@ target_link_libraries(Numerics::lapack INTERFACE "${LAPACKE_WRAPPERS}" "${OPENBL
   Threads::Threads)
 # RPATH, unlike RUNPATH, also governs the BLAS that a shared LAPACKE loads, so the system's choice
 # of BLAS cannot bring the pool back.
+file(RELATIVE_PATH folder_on_target "${CMAKE_SYSROOT}/" "${OPENBLAS_DIR}")
 set(is_program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
 target_link_options(Numerics::lapack INTERFACE
-  "$<${is_program}:LINKER:--disable-new-dtags,-rpath,${OPENBLAS_DIR}>")
+  "$<${is_program}:LINKER:--disable-new-dtags,-rpath,/${folder_on_target}>")
 
 if(COTRACK_TESTS)
   pkg_check_modules(criterion IMPORTED_TARGET criterion)

@@ -7,10 +7,10 @@
 #include <dlfcn.h>
 #include <math.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { N = 24, MAX_THREADS = 256 }; /* With this many states, the products go to BLAS. */
 
@@ -23,7 +23,7 @@ typedef struct {
 
 static pthread_barrier_t start;
 static atomic_int holders, most_holders;
-static _Thread_local int held;
+static _Thread_local int held, turns;
 
 /* OpenBLAS's race for a buffer is seldom lost, so these also count the threads that hold one. */
 void *blas_memory_alloc(int position)
@@ -32,7 +32,8 @@ void *blas_memory_alloc(int position)
         int now = ++holders, most = most_holders;
         while (now > most && !atomic_compare_exchange_weak(&most_holders, &most, now))
             continue;
-        sched_yield();
+        if (turns++ == 0) /* Gives the others time to come in, if they are let. */
+            usleep(100000);
     }
     return ((void *(*)(int))dlsym(RTLD_NEXT, __func__))(position);
 }
