@@ -34,7 +34,8 @@ def _run(arguments: list[str], scenario: str) -> tuple[int, str, str]:
     if process.returncode == _EXIT_NOT_LOADED:
         _installation.check_libraries(folder)
     # A place in text that the user never saw would only mislead.
-    return process.returncode, table, re.sub(r"standard input(:\d+)*: |cotrack simulate: ", "", log).strip()
+    log = re.sub(r"standard input(:\d+)*: |cotrack simulate: ", "", log)
+    return process.returncode, table, log.strip()
 
 
 def _written(path: Path) -> int | None:
