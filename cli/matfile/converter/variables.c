@@ -11,8 +11,7 @@ enum { MAX_DEFLATION = 1032 };                  /* zlib's best ratio. */
 /* libmatio reports most faults only to its log. */
 static ct_error_t complaint;
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the type is libmatio's. */
-static void note_complaint(int level, char *message)
+static void note_complaint(int level, const char *message)
 {
     bool fault = level & (MATIO_LOG_LEVEL_ERROR | MATIO_LOG_LEVEL_CRITICAL) ||
                  strstr(message, "end-of-file");
@@ -82,7 +81,8 @@ static void list(ct_variables_t *self, matvar_t *var, const ct_variable_t *place
 ct_status_t ct_variables_open(ct_variables_t *self, const char *path, double file_size,
                               ct_error_t *error)
 {
-    Mat_LogInitFunc("cotrack-mat", note_complaint);
+    /* The message is const in libmatio 1.5.28 and not in 1.5.23. The cast suits both. */
+    Mat_LogInitFunc("cotrack-mat", (void *)note_complaint);
     self->max_values = MAX_DEFLATION * file_size;
     self->file = Mat_Open(path, MAT_ACC_RDONLY);
     if (!self->file)
