@@ -7,6 +7,9 @@ target_compile_definitions(test_host_blas PRIVATE COMPILER="${CMAKE_C_COMPILER}"
   SOURCE_DIR="${PROJECT_SOURCE_DIR}" BLAS_HEADERS="${OPENBLAS_INCLUDE_DIR}"
   SYSTEM_LIBRARIES="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}"
   USER_FLAGS="-O2 -D_GNU_SOURCE $<$<BOOL:${COTRACK_SANITIZE}>:-fsanitize=address$<COMMA>undefined>")
+# The tests compile this as a user would. Here it meets our warnings and linters.
+add_library(learning_threads OBJECT learning_threads.c)
+target_link_libraries(learning_threads PRIVATE ct_flags cotrack::cotrack Numerics::lapack)
 
 # The rest make builds of their own, which the sanitizers do not reach.
 if(COTRACK_SANITIZE)

@@ -25,6 +25,9 @@ static pthread_barrier_t start;
 static atomic_int holders, most_holders;
 static _Thread_local int held, turns;
 
+void *blas_memory_alloc(int position);
+void blas_memory_free(void *buffer);
+
 /* OpenBLAS's race for a buffer is seldom lost, so these also count the threads that hold one. */
 void *blas_memory_alloc(int position)
 {

@@ -84,7 +84,8 @@ class Configure(unittest.TestCase):
                                 "-DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY", **environment)
         libraries = {line for path in SOURCE.glob("scripts/packages/build*.txt")
                      for line in path.read_text().splitlines() if line.endswith("-dev")}
-        self.assertEqual(self.packages_asked_for(result), libraries - {"libc6-dev"} | {"pkg-config"})
+        self.assertEqual(self.packages_asked_for(result),
+                         libraries - {"libc6-dev"} | {"pkg-config"})
 
     def expect_schemas_to_compile_without(self, hidden, needed):
         if not shutil.which(needed):

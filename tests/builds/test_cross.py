@@ -77,7 +77,10 @@ def main(architecture, folder):
     build(architecture, triplet, folder)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        cotrack = emulated_cotrack([qemu, "-L", folder / "sysroot"], folder / "build/bin", scratch)
+        # qemu-arm does not redirect the statx by which the loader checks the run path's folder.
+        blas = folder / f"sysroot/usr/lib/{triplet}/openblas-serial"
+        emulator = [qemu, "-L", folder / "sysroot", "-E", f"LD_LIBRARY_PATH={blas}"]
+        cotrack = emulated_cotrack(emulator, folder / "build/bin", scratch)
         for example in "paper-spi", "paper-q-learning":
             for command in "simulate", "run":
                 results = scratch / f"{example}-{command}"
