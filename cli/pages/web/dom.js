@@ -72,8 +72,9 @@ function listNames(names) {
 function badge(word) {
   const tones = {
     good: ["ok", "tracking", "leading", "healthy", "back", "learned", "finished", "following",
-      "plant_back"],
-    bad: ["failed", "lost", "cut", "refused", "plant down", "plant_lost", "plant_fault"],
+      "plant_back", "quorum"],
+    bad: ["failed", "lost", "cut", "refused", "plant down", "plant_lost", "plant_fault",
+      "no_quorum"],
     busy: ["exploring", "refining", "lossy", "crashed", "restarted", "unsettled",
       "off reference", "relearning", "limit"],
   };

@@ -25,7 +25,7 @@ const view = {
   span: 300, // Samples in view; WHOLE_RUN shows the outlines instead.
   paused: false,
   touched: false,
-  pressed: false, // A click is lost if what was pressed is drawn again before it is let go.
+  pressed: false, // A click is lost if what was pressed moves, or is drawn again, meanwhile.
   figures: [],
   arrangement: "", // What the figures were made for.
 };
@@ -312,15 +312,16 @@ function drawTables() {
 
 // These stay live while the rest is paused, or a click would seem to do nothing.
 function drawControls() {
+  if (view.pressed) return;
   const cuts = [...view.links.values()].filter(({ from, to }) => cutOf(from, to));
   panel.update(cuts, toldFaults(), waypoint());
-  if (view.figures.length > 0 && !view.pressed) view.figures[0].redraw();
+  if (view.figures.length > 0) view.figures[0].redraw();
 }
 
 function draw() {
+  if (view.pressed) return;
   byId("headline").replaceChildren(...headline());
   drawTables();
-  if (view.pressed) return;
   placeFigures();
   view.figures.forEach((element) => element.redraw());
 }

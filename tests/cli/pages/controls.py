@@ -48,10 +48,8 @@ class ControlTest(LiveTest):
     def watch(self, scenario, *options):
         return self.address_of(self.start("cotrack", "watch", *scenario, "--port", 0, *options))
 
-    def click(self, element_id, right=0, down=0):
-        """With the mouse, at that distance from the middle. The element may be drawn again."""
-        # The graph moves when the map is put beside it, just after the page opens.
-        self.wait_until(lambda: self.texts("#plane .trail"), "the map")
+    def press(self, element_id, right, down):
+        """False, with nothing clicked, if the page moved before the button was down."""
         x, y = self.driver.execute_script(
             "const element = document.getElementById(arguments[0]);"
             "element.scrollIntoView({ block: 'center' });"
@@ -59,9 +57,20 @@ class ControlTest(LiveTest):
             "return [box.x + box.width / 2, box.y + box.height / 2];", element_id)
         actions = ActionChains(self.driver)
         actions.w3c_actions.pointer_action.move_to_location(round(x + right), round(y + down))
+        actions.click_and_hold().perform()
+        if self.driver.execute_script(
+                "return document.getElementById(arguments[0]).matches(':active')", element_id):
+            return True
+        actions.w3c_actions.pointer_action.move_to_location(0, 0)
+        actions.release().perform()
+        return False
+
+    def click(self, element_id, right=0, down=0):
+        """With the mouse, at that distance from the middle."""
+        self.wait_until(lambda: self.texts("#plane .trail"), "the map")
+        self.wait_until(lambda: self.press(element_id, right, down), f"a press on {element_id}")
         # Long enough for a new state to arrive while the button is down.
-        actions.w3c_actions.pointer_action.pointer_down().pause(0.4).pointer_up()
-        actions.perform()
+        ActionChains(self.driver).pause(0.4).release().perform()
 
     def wait_for_text(self, selector, text):
         self.wait_until(lambda: text in "".join(self.texts(selector)), f"'{text}' in {selector}")
