@@ -101,8 +101,8 @@ Test(limits, counts)
     need_caps();
     expect_refused(SMALL_MB, repeat(BASE, "  a%d: {hears: a%d}\n", 200000, ""), "10,000 agents");
     expect_refused(SMALL_MB, repeat(BASE "x-list: [", "1,", 2000000, "]"), "items in one list");
-    expect_refused(SMALL_MB, repeat(BASE "faults:\n", "- {partition: a0}\n", 100001, ""),
-                   "limit of 100000");
+    expect_refused(SMALL_MB, repeat(BASE "faults:\n", "- {partition: a0}\n", 200001, ""),
+                   "limit of 200000");
     const char *leader = DEFAULTS "leader:\n E: 1\n F: 1\n v0: 1\n changes:\n";
     expect_refused(SMALL_MB,
                    repeat(leader, " - {at: %d, v: 1}\n", 100001, "agents: {a: {hears: leader}}"),

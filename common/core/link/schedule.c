@@ -146,18 +146,6 @@ const ct_schedule_t *ct_schedule_new(const ct_fault_t *faults, int count, ct_are
     return self;
 }
 
-const ct_schedule_t *ct_schedule_extended(const ct_scenario_t *scenario, const ct_fault_t *added,
-                                          int count, ct_arena_t *arena)
-{
-    int own = scenario->fault_count;
-    ct_fault_t *faults = CT_ARENA_NEW(arena, ct_fault_t, own + count);
-    if (!faults)
-        return NULL;
-    for (int i = 0; i < own + count; i++)
-        faults[i] = i < own ? scenario->faults[i] : added[i - own];
-    return ct_schedule_new(faults, own + count, arena);
-}
-
 const ct_scope_t *ct_schedule_scope(const ct_schedule_t *self, ct_fault_kind_t kind, int node,
                                     int receiver)
 {

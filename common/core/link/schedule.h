@@ -35,9 +35,6 @@ typedef struct ct_schedule {
 
 /* Borrows the faults. On failure the arena has failed. */
 const ct_schedule_t *ct_schedule_new(const ct_fault_t *faults, int count, ct_arena_t *arena);
-/* The same for the scenario's faults followed by `added`, of which it makes a shallow copy. */
-const ct_schedule_t *ct_schedule_extended(const ct_scenario_t *scenario, const ct_fault_t *added,
-                                          int count, ct_arena_t *arena);
 /* NULL if it would be empty. */
 const ct_scope_t *ct_schedule_scope(const ct_schedule_t *self, ct_fault_kind_t kind, int node,
                                     int receiver);

@@ -180,44 +180,6 @@ ct_status_t ct_scenario_parse(const char *path, const void *bytes, size_t size,
     return finish(&reader, status == CT_OK ? read_text(&reader, path, text) : status, out);
 }
 
-static ct_status_t read_lone_fault(ct_reader_t *reader, const char *text, ct_fault_t faults[2],
-                                   int *count)
-{
-    char *decoded = NULL;
-    ct_value_t tree;
-    CT_TRY(ct_decode_all(&reader->scratch, reader->label, text, strlen(text), &decoded,
-                         reader->error));
-    CT_TRY(ct_tree_parse(&reader->scratch, reader->label, 0, decoded, &tree, reader->error));
-    ct_field_t fault = {.reader = reader, .value = &tree, .place = &tree};
-    if (tree.kind != CT_VALUE_MAP)
-        return CT_EXPECTED(fault, "a fault such as {link: a1 -> a2, loss: 1}");
-    for (int i = 0; i < tree.count; i++)
-        if (ct_tree_find(ct_map_value(&tree, i), "file"))
-            return CT_REFUSE(ct_field_pair(&fault, i), "cannot name a file here: give its values");
-    CT_TRY(ct_sort_names(reader));
-    return ct_read_fault(fault, faults, count);
-}
-
-ct_status_t ct_scenario_parse_fault(const ct_scenario_t *self, const char *label, const char *text,
-                                    ct_arena_t *arena, ct_fault_t faults[2], int *count,
-                                    ct_error_t *error)
-{
-    ct_scenario_t copy = *self;
-    copy.arena = *arena;
-    ct_reader_t reader = {.scenario = &copy,
-                          .label = label,
-                          .folder = "",
-                          .sizes = {[CT_Q] = self->q, [CT_P] = self->p},
-                          .nodes = (ct_node_spec_t *)self->nodes, /* A fault only reads them. */
-                          .error = error};
-    *count = 0;
-    ct_status_t status = read_lone_fault(&reader, text, faults, count);
-    ct_reader_forget_matrices(&reader);
-    ct_arena_release(&reader.scratch);
-    *arena = copy.arena;
-    return status;
-}
-
 void ct_scenario_destroy(ct_scenario_t **self)
 {
     if (*self)

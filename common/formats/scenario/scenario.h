@@ -24,14 +24,6 @@ ct_status_t ct_scenario_parse(const char *path, const void *bytes, size_t size,
                               ct_error_t *error);
 void ct_scenario_destroy(ct_scenario_t **self);
 
-/* Reads `text` as one item of the scenario's `faults`, which makes one fault, or two for `a <-> b`.
- * They point into `arena`. `label` begins its errors, as a file's name would. It cannot name a
- * file, so it may come from the network. How it adds up with other faults is for
- * ct_check_link_faults. */
-ct_status_t ct_scenario_parse_fault(const ct_scenario_t *self, const char *label, const char *text,
-                                    ct_arena_t *arena, ct_fault_t faults[2], int *count,
-                                    ct_error_t *error);
-
 /* The first line of every scenario that cotrack writes. */
 #define CT_SCENARIO_BANNER "# Written by cotrack, with every default filled in.\n"
 

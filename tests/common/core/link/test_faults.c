@@ -231,23 +231,15 @@ Test(inbox, takes_more_faults_as_if_the_scenario_had_listed_them)
     const char *told = "{link: leader -> a, loss: 0.5, duplicate: 0.5, delay: [5, 40], from: 101";
     const ct_scenario_t *scenario = with_faults(own);
     ct_inbox_t inbox = ct_inbox_new(scenario, 0, A, 8, scratch_arena());
-    ct_inbox_t truth =
-        ct_inbox_new(with_faults(TEXT("%s, %s, until: 201}", own, told)), 0, A, 8, scratch_arena());
-    ct_fault_t added[2];
-    int count;
-    ct_error_t error;
-    ASSERT_OK(ct_scenario_parse_fault(scenario, "--fault", TEXT("%s}", told), scratch_arena(),
-                                      added, &count, &error),
-              error);
+    const ct_scenario_t *begun = with_faults(TEXT("%s, %s}", own, told));
+    const ct_scenario_t *healed = with_faults(TEXT("%s, %s, until: 201}", own, told));
+    ct_inbox_t truth = ct_inbox_new(healed, 0, A, 8, scratch_arena());
     for (int64_t now = 0, next = 0; now < 300; now++) {
         for (; next <= now + 8; next++)
             cr_assert(put(&inbox, next, now) && put(&truth, next, now));
-        if (now == 100 || now == 200) {
-            added[0].until = now == 200 ? 201 : CT_FOREVER;
-            inbox = ct_inbox_rescheduled(
-                &inbox, scenario, ct_schedule_extended(scenario, added, count, scratch_arena()),
-                now, scratch_arena());
-        }
+        if (now == 100 || now == 200)
+            inbox = ct_inbox_rescheduled(&inbox, scenario, (now == 100 ? begun : healed)->schedule,
+                                         now, scratch_arena());
         const ct_estimate_t *taken = ct_inbox_take(&inbox, now);
         const ct_estimate_t *expected = ct_inbox_take(&truth, now);
         cr_assert_eq(taken ? taken->values[0] : -1, expected ? expected->values[0] : -1);

@@ -1,5 +1,6 @@
 /* A `replay` trace as people save it, and a fault that is read by itself. */
 #include "fixture.h"
+#include "read_order.h"
 
 #define REPLAY "faults=[{link: all, replay: {file: trace.csv}}]"
 
@@ -60,27 +61,24 @@ Test(replay, is_written_once_and_in_place)
         cr_assert(i % 2 ? isnan(faults[0].replay.data[i]) : faults[0].replay.data[i] == 7);
 }
 
-Test(lone_fault, reads_against_a_scenario_and_names_no_file)
+Test(order, from_the_network_names_no_file)
 {
-    const ct_scenario_t *scenario = READ(BASE, "agents.a1.hears=[leader, a2]");
-    ct_fault_t faults[2];
-    int count;
-    ct_error_t error;
-    ASSERT_OK(ct_scenario_parse_fault(scenario, "--fault", "{link: a1 <-> a2, replay: [1, ~]}",
-                                      scratch_arena(), faults, &count, &error),
-              error);
-    cr_assert(count == 2 && faults[1].sender == 2 && faults[1].receiver == 1);
-    cr_assert_str_eq(rows_of(&faults[1]), "1 nan");
-    const char *cases[][2] = {
-        {"{liar: a3, bias: 1}", "--fault:1:8: liar: no node is named `a3`"},
-        {"{liar: a1, bias: {file: bias.csv}}", "cannot name a file"},
-        {"{link: all, replay: {<<: {file: trace.csv}}}", "cannot name a file"},
-        {"", "expected a fault"},
-    };
-    for (int i = 0; i < CT_COUNT(cases); i++) {
-        cr_assert_eq(ct_scenario_parse_fault(scenario, "--fault", cases[i][0], scratch_arena(),
-                                             faults, &count, &error),
-                     CT_ERR_INPUT);
-        ASSERT_CONTAINS(error.text, cases[i][1]);
+    const char *trace = scratch_write("trace.csv", "delay\n1\n");
+    const char *faults[] = {
+        TEXT("{link: all, replay: {file: %s}}", trace),
+        TEXT("{link: all, replay: {<<: {file: %s}}}", trace),
+        TEXT("{liar: a1, bias: {file: %s}}", scratch_write("bias.csv", "1\n2\n"))};
+    ct_scenario_t scenario = *READ(BASE, "ticks=10");
+    scenario.arena = (ct_arena_t){0};
+    for (int i = 0; i < 2 * CT_COUNT(faults); i++) {
+        bool reads_files = i % 2;
+        ct_reader_t reader;
+        ct_error_t error;
+        ASSERT_OK(ct_order_reader_open(&reader, &scenario, reads_files, &error), error);
+        ct_status_t status =
+            ct_read_order_faults(&reader, faults[i / 2], (ct_fault_t[2]){0}, &(int){0});
+        ct_order_reader_close(&reader);
+        cr_expect_eq(status, reads_files ? CT_OK : CT_ERR_INPUT, "%s", faults[i / 2]);
     }
+    ct_arena_release(&scenario.arena);
 }
