@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Callable, TypeVar
 
@@ -16,10 +17,15 @@ T = TypeVar("T")
 
 TOLERANCE = 1e-6
 TIMEOUT_S = 300
+NO_HISTORY = 77  # From scripts/build-first-release.
 
 
 class Failure(Exception):
     """A program failed, or the two sides did not compute the same thing."""
+
+
+class Skipped(Exception):
+    """The rest of a group's rows cannot be measured here."""
 
 
 @dataclass
@@ -66,15 +72,29 @@ class Bench:
         """The numbers that one of the programs in C prints."""
         return [float(word) for word in execute(self.build / "bench" / name, *arguments).split()]
 
-    def cotrack(self, command: str, scenario: Json) -> Run:
-        """Fails unless every follower ends up tracking."""
+    @cached_property
+    def first_release(self) -> Path:
+        """The folder of c505ee3's programs. A quick run builds nothing, and ours stand in."""
+        if self.quick:
+            return self.build / "bin"
+        script = Path(__file__).parent.parent / "scripts" / "build-first-release"
+        built = subprocess.run([script, self.build / "first-release"],
+                               capture_output=True, text=True)
+        if built.returncode == NO_HISTORY:
+            raise Skipped(built.stderr.strip())
+        if built.returncode != 0:
+            raise Failure(f"the first release did not build:\n{built.stderr}")
+        return Path(built.stdout.strip())
+
+    def cotrack(self, command: str, scenario: Json, programs: Path | None = None) -> Run:
+        """Runs ours, or those in `programs`. Fails unless every follower ends up tracking."""
         path, folder = self.scratch / "scenario.yaml", self.scratch / "results"
         path.write_text(json.dumps(scenario, indent=1))
         began = time.perf_counter()
         # A child of this process would count our own memory in its peak.
         peak = self.scratch / "peak"
         execute("/usr/bin/time", "-f", "%M", "-o", peak,
-                self.build / "bin" / "cotrack", command, path, "--out", folder)
+                (programs or self.build / "bin") / "cotrack", command, path, "--out", folder)
         seconds = time.perf_counter() - began
         summary = json.loads((folder / "summary.json").read_text())
         outcomes = []

@@ -15,7 +15,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # It is read as NumPy loads.
 import learning_rows  # noqa: E402
 import network_rows  # noqa: E402
 import scale_rows  # noqa: E402
-from harness import Bench, Failure  # noqa: E402
+from harness import Bench, Failure, Skipped  # noqa: E402
 
 GROUPS = {group.__name__: group for group in (
     network_rows.lockstep, network_rows.python, learning_rows.learning, learning_rows.regression,
@@ -26,6 +26,15 @@ WIDTHS = (58, 22, 10, 20, 17, 6)
 
 def print_row(*cells: str) -> None:
     print("|", " | ".join(cell.ljust(width) for cell, width in zip(cells, WIDTHS)), "|", flush=True)
+
+
+def print_group(name: str, bench: Bench) -> None:
+    try:
+        for row in GROUPS[name](bench):
+            verdict = "" if row.met is None or bench.quick else "met" if row.met else "missed"
+            print_row(row.work, row.cotrack, row.baseline, row.ratio, row.target, verdict)
+    except Skipped as reason:
+        print_row(f"The rest of `{name}`: {reason}", "", "", "", "", "skipped")
 
 
 def describe_machine() -> str:
@@ -61,9 +70,7 @@ def main() -> None:
         bench = Bench(arguments.build, Path(scratch), 1 if arguments.quick else arguments.rounds,
                       arguments.quick)
         for name in arguments.rows or GROUPS:
-            for row in GROUPS[name](bench):
-                verdict = "" if row.met is None or bench.quick else "met" if row.met else "missed"
-                print_row(row.work, row.cotrack, row.baseline, row.ratio, row.target, verdict)
+            print_group(name, bench)
 
 
 if __name__ == "__main__":

@@ -26,8 +26,9 @@ def loop_in_numpy(graph: fleet.Graph, ticks: int) -> tuple[float, list[float]]:
     return seconds, [value for follower in followers for value in follower.outcome()]
 
 
-def simulate_tree(bench: Bench, followers: int, ticks: int) -> Run:
-    return bench.cotrack("simulate", fleet.scenario(fleet.tree(followers), ticks, trace_every=0))
+def simulate_tree(bench: Bench, followers: int, ticks: int, programs: Path | None = None) -> Run:
+    scenario = fleet.scenario(fleet.tree(followers), ticks, trace_every=0)
+    return bench.cotrack("simulate", scenario, programs)
 
 
 def simulate(bench: Bench) -> Iterator[Row]:
@@ -43,6 +44,14 @@ def simulate(bench: Bench) -> Iterator[Row]:
     yield speedup(f"`simulate`, {followers:,} agents × {ticks:,} ticks, against NumPy",
                   [seconds for seconds, _ in our_runs], [seconds for seconds, _ in their_runs],
                   "s", 20)
+
+    released = bench.first_release
+    now, then = bench.in_turns(lambda: simulate_tree(bench, followers, ticks),
+                               lambda: simulate_tree(bench, followers, ticks, released))
+    for new, old in zip(now, then):
+        require(agrees(new.outcomes, old.outcomes), "c505ee3 has the same outputs and gains")
+    yield cost(f"`simulate`, {followers:,} ideal agents, against c505ee3",
+               [run.seconds for run in now], [run.seconds for run in then], "s", 1.3)
 
 
 def growth(bench: Bench) -> Iterator[Row]:

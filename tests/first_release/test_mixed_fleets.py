@@ -2,7 +2,6 @@
 import csv
 import json
 import math
-import os
 import shlex
 import shutil
 import subprocess
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from fleet import PROGRAMS, FleetTest
 
-RELEASE = "c505ee37b7a6825d91125fd5c28fe07e8789ef04"
+NO_HISTORY = 77
 SOURCE = Path(__file__).resolve().parents[2]
 NODES = ["leader", "a1", "a2", "a3"]
 # Between them, each release hears the other's leader and the other's agents.
@@ -30,15 +29,12 @@ SCENARIO = {
 
 def build_release(folder):
     """Returns the folder of its programs."""
-    git = ["git", "-C", SOURCE]
-    if not shutil.which("git") or subprocess.run([*git, "cat-file", "-e", RELEASE]).returncode:
-        raise unittest.SkipTest(f"the git history here lacks {RELEASE[:7]}")
-    for command in ([*git, "archive", "--output", folder / "source.tar", RELEASE],
-                    ["tar", "xf", "source.tar"],
-                    ["cmake", "-B", "build", "-G", "Ninja", "-DCOTRACK_TESTS=OFF"],
-                    ["ninja", "-C", "build", "cotrack-leader", "cotrack-agent"]):
-        subprocess.run(command, cwd=folder, check=True)
-    return folder / "build/bin"
+    built = subprocess.run([SOURCE / "scripts/build-first-release", folder],
+                           stdout=subprocess.PIPE, text=True)
+    if built.returncode == NO_HISTORY:
+        raise unittest.SkipTest("the git history here lacks the first release")
+    built.check_returncode()
+    return Path(built.stdout.strip())
 
 
 def read_trace(folder, name):
@@ -61,8 +57,7 @@ class MixedFleets(FleetTest):
     def setUpClass(cls):
         scratch = tempfile.TemporaryDirectory(prefix="cotrack-release-")
         cls.addClassCleanup(scratch.cleanup)
-        given = os.environ.get("CT_RELEASED_BIN_DIR")
-        cls.released = Path(given).resolve() if given else build_release(Path(scratch.name))
+        cls.released = build_release(scratch.name)
 
     def launch(self, old, **settings):
         """`cotrack run` starts the programs beside it, so those are scripts that pick a release."""
