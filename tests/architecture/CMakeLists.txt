@@ -7,4 +7,6 @@ if(criterion_FOUND AND COTRACK_TESTS)
   endforeach()
   add_test(NAME architecture/the_papers_table_names_functions_that_exist
     COMMAND /usr/bin/python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/test_paper_table.py")
+  add_test(NAME architecture/the_manuals_links_lead_somewhere
+    COMMAND /usr/bin/python3 -B "${CMAKE_CURRENT_SOURCE_DIR}/test_links.py")
 endif()
