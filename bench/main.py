@@ -14,14 +14,15 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # It is read as NumPy loads.
 
 import learning_rows  # noqa: E402
 import network_rows  # noqa: E402
+import quality_rows  # noqa: E402
 import scale_rows  # noqa: E402
 from harness import Bench, Failure, Skipped  # noqa: E402
 
 GROUPS = {group.__name__: group for group in (
     network_rows.lockstep, network_rows.python, learning_rows.learning, learning_rows.regression,
     network_rows.realtime, scale_rows.simulate, scale_rows.growth, scale_rows.processes,
-    scale_rows.memory)}
-WIDTHS = (58, 22, 10, 20, 17, 6)
+    scale_rows.memory, quality_rows.tanks, quality_rows.plants, quality_rows.relearning)}
+WIDTHS = (58, 22, 22, 20, 17, 6)
 
 
 def print_row(*cells: str) -> None:

@@ -45,6 +45,14 @@ def python(bench: Bench) -> Iterator[Row]:
                   [us for us, _ in their_runs], "µs", 1.5)
 
 
+def missed_ticks(work: str, ours: list[list[float]], bare: list[list[float]], ticks: int) -> Row:
+    """The first number of each round is how many of `ticks` it missed."""
+    our_share, bare_share = (100 * statistics.mean(run[0] for run in side) / ticks
+                             for side in (ours, bare))
+    return Row(work, figure(our_share, "%"), figure(bare_share, "%"),
+               f"{our_share - bare_share:+z.2f} points", "≤ +1 point", our_share - bare_share <= 1)
+
+
 def realtime(bench: Bench) -> Iterator[Row]:
     processes, ticks = 5, bench.size(3000, 1000)
     scenario = fleet.scenario(fleet.ring(processes - 1), ticks,
@@ -56,11 +64,8 @@ def realtime(bench: Bench) -> Iterator[Row]:
         return [sum(run.of_nodes("missed_deadlines")), max(run.of_nodes("lateness_p99_us"))]
 
     sides = bench.in_turns(ours, lambda: bench.program("timer_loop", processes, ticks))
-    our_share, bare_share = (
-        100 * statistics.mean(missed for missed, _ in side) / (processes * ticks) for side in sides)
-    yield Row(f"Ticks missed at 1 kHz, {processes} processes, against timerfd",
-              figure(our_share, "%"), figure(bare_share, "%"),
-              f"{our_share - bare_share:+z.2f} points", "≤ +1 point", our_share - bare_share <= 1)
+    yield missed_ticks(f"Ticks missed at 1 kHz, {processes} processes, against timerfd", sides[0],
+                       sides[1], processes * ticks)
     our_us, bare_us = ([p99_us for _, p99_us in side] for side in sides)
     yield Row("The same: p99 lateness", median(our_us, "µs"), median(bare_us, "µs"),
               ratio(our_us, bare_us)[1])
