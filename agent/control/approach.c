@@ -18,13 +18,27 @@ void ct_approach_clear(ct_approach_t *self)
     self->ticks_left = 0;
 }
 
-void ct_approach_apply(ct_approach_t *self, double *u)
+static bool has_jump(const ct_approach_t *self)
+{
+    for (int j = 0; j < self->jump.rows; j++)
+        if (self->jump.data[j] != 0)
+            return true;
+    return false;
+}
+
+static void take_jump(ct_approach_t *self)
 {
     if (ct_mat_is_finite(self->jump) && ct_mat_norm(self->jump) > MIN_TICKS * self->pace) {
         ct_mat_add_scaled(self->offset, 1, self->jump);
         self->ticks_left = 1 + (int)fmin(ct_mat_norm(self->offset) / self->pace, MAX_TICKS);
     }
     ct_mat_fill(self->jump, 0);
+}
+
+void ct_approach_apply(ct_approach_t *self, double *u)
+{
+    if (has_jump(self))
+        take_jump(self);
     if (self->ticks_left == 0)
         return;
     ct_mat_scale(self->offset, 1 - 1.0 / self->ticks_left--);

@@ -146,9 +146,8 @@ static void watch_growth(ct_controller_t *self)
 {
     double asked = self->offset_size;
     if (self->law.following)
-        asked += ct_mat_norm(self->law.store.gains.X) * ct_mat_norm(self->law.zeta);
-    ct_divergence_watch(&self->divergence,
-                        ct_mat_norm(ct_mat_view(self->state.x, self->state.n, 1)), asked);
+        asked += self->law.X_size * ct_mat_norm(self->law.zeta);
+    ct_divergence_watch(&self->divergence, self->state.size, asked);
 }
 
 void ct_controller_measure(ct_controller_t *self, const ct_measurement_t *measurement)
@@ -204,7 +203,7 @@ void ct_controller_act(ct_controller_t *self, double *u)
 
     if (probes && !following)
         ct_mat_copy(input, probe);
-    bool sane = ct_mat_norm(ct_mat_view(state->x, state->n, 1)) <= CT_OVERFLOWING_STATE;
+    bool sane = state->size <= CT_OVERFLOWING_STATE;
     ct_law_apply(&self->law, u, sane ? state : NULL);
     /* A reference may keep the law past its bounds for long, and must not swallow the probe. The
      * rate limit acts on their sum, or a probe larger than it would overrule the law. */

@@ -96,6 +96,7 @@ void ct_law_adopt(ct_law_t *self, const ct_gains_t *gains, ct_adoption_t how,
     if (!self->following)
         add_to_jump(self, 1, state);
     self->following = how != CT_ADOPT_TO_HOLD;
+    self->X_size = self->following ? ct_mat_norm(self->store.gains.X) : 0;
     if (is_rejecting(self))
         ct_disturbance_adopt(&self->disturbance, &self->store.gains.rejection);
     add_to_jump(self, -1, state);

@@ -17,8 +17,9 @@ typedef struct {
     ct_gain_store_t store;
     bool closed; /* The store's K is in force, and not K0. */
     bool following;
-    bool limited; /* The task has limits. */
-    bool rejects; /* The disturbance observer is not turned off. */
+    bool limited;  /* The task has limits. */
+    bool rejects;  /* The disturbance observer is not turned off. */
+    double X_size; /* The norm of the store's X, while following. */
     ct_disturbance_t disturbance;
     ct_approach_t approach;
     ct_mat_t K0, u_first; /* u = -K0 x + u_first */

@@ -13,14 +13,20 @@ void ct_residual_init(ct_residual_t *self, int n, ct_arena_t *arena)
                             .rounding = CT_ARENA_NEW(arena, double, n)};
 }
 
+/* Unlike fmax, this is one instruction. */
+static double larger(double known, double other)
+{
+    return other > known ? other : known;
+}
+
 bool ct_residual_measure(ct_residual_t *self, const ct_fit_t *fit, const ct_state_t *state)
 {
     const double *scale = fit->scale.data, *before = state->x + state->n;
     double size = 0;
     for (int i = 0; i < state->n; i++)
-        size = fmax(size, fabs(before[i]) / scale[i]);
+        size = larger(size, fabs(before[i]) / scale[i]);
     for (int j = 0; j < state->m; j++)
-        size = fmax(size, fabs(state->u[j]) / scale[fit->AB.rows + j]);
+        size = larger(size, fabs(state->u[j]) / scale[fit->AB.rows + j]);
     ct_mat_t fitted = ct_mat_rows(fit->AB, 0, state->n);
     ct_mat_apply(self->r, ct_mat_cols(fitted, fit->AB.rows, state->m), state->u);
     ct_state_multiply(state, self->r, 1, ct_mat_cols(fitted, 0, fit->AB.rows), 1);

@@ -14,7 +14,8 @@ void ct_state_init(ct_state_t *self, ct_history_t longest, ct_arena_t *arena)
 
 static void push(double *past, const double *newest, int size, int count)
 {
-    memmove(past + size, past, sizeof(double) * size * (count - 1));
+    if (count > 1)
+        memmove(past + size, past, sizeof(double) * size * (count - 1));
     memcpy(past, newest, sizeof(double) * size);
 }
 
@@ -33,6 +34,7 @@ void ct_state_assume_rest(ct_state_t *self)
 void ct_state_read(ct_state_t *self, const double *reading, bool follows)
 {
     push(self->x, reading, self->n, self->depth + 1);
+    self->size = ct_mat_norm(ct_mat_view(self->x, self->n, 1));
     if (self->readings++ == 0) {
         memcpy(self->start, reading, sizeof(double) * self->n);
         ct_state_assume_rest(self);
@@ -49,11 +51,14 @@ void ct_state_apply(ct_state_t *self, const double *u)
 
 void ct_state_multiply(const ct_state_t *self, double *y, double alpha, ct_mat_t M, int age)
 {
+    if (M.cols == self->n) {
+        ct_mat_apply_add(y, alpha, M, self->x + age * self->n);
+        return;
+    }
     int readings = (M.cols + self->m) / (self->n + self->m) * self->n;
     ct_mat_apply_add(y, alpha, ct_mat_cols(M, 0, readings), self->x + age * self->n);
-    if (M.cols > readings)
-        ct_mat_apply_add(y, alpha, ct_mat_cols(M, readings, M.cols - readings),
-                         self->u + age * self->m);
+    ct_mat_apply_add(y, alpha, ct_mat_cols(M, readings, M.cols - readings),
+                     self->u + age * self->m);
 }
 
 double ct_state_excursion(const ct_state_t *self)

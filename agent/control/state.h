@@ -14,6 +14,7 @@ typedef struct {
     int64_t readings;
     int steps;   /* How many of the plant's last steps, up to `depth`, are known in full. */
     bool driven; /* An input has been applied since the last reading. */
+    double size; /* The norm of the newest reading. */
 } ct_state_t;
 
 void ct_state_init(ct_state_t *self, ct_history_t longest, ct_arena_t *arena);

@@ -57,7 +57,7 @@ ct_score_t *ct_score_new(const ct_scenario_t *scenario, int64_t planned_ticks, c
 }
 
 /* Sums saturate, so that JSON can always hold them. */
-static void merge(ct_error_sums_t *to, ct_error_sums_t more)
+static inline void merge(ct_error_sums_t *to, ct_error_sums_t more)
 {
     to->count += more.count;
     to->squares = to->squares + more.squares < DBL_MAX ? to->squares + more.squares : DBL_MAX;
