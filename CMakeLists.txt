@@ -89,4 +89,8 @@ add_subdirectory(library) # libcotrack
 set_source_files_properties(agent/learning/identification/factor.c common/core/matrix/mat.c
   PROPERTIES COMPILE_OPTIONS -O3)
 
+# A tick is a hundred calls on tiny matrices, which cost more than their arithmetic.
+cotrack_inline_across(ct_base ct_control ct_observer ct_link ct_plant ct_node ct_follower
+  ct_simulation)
+
 cotrack_add_folders(tests examples bench packaging)

@@ -56,6 +56,19 @@ function(cotrack_module name)
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ct_flags ${arg_PRIVATE})
 endfunction()
 
+# cotrack_inline_across(MODULE...): lets the installed programs inline calls between those modules'
+# files. The objects hold plain code too, which spares every test a slow link. That needs gcc.
+function(cotrack_inline_across)
+  if(NOT CMAKE_C_COMPILER_ID STREQUAL GNU OR COTRACK_SANITIZE)
+    return()
+  endif()
+  foreach(module IN LISTS ARGN)
+    target_compile_options(${module} PRIVATE -flto -ffat-lto-objects)
+  endforeach()
+  target_link_options(ct_flags INTERFACE
+    "$<IF:$<BOOL:$<TARGET_PROPERTY:COTRACK_PROGRAM>>,-flto=auto,-fno-lto>")
+endfunction()
+
 # cotrack_embed(TARGET FOLDER FILE...): compiles each file into the target as a string, so that
 # live.html becomes ct_live_html.
 function(cotrack_embed target folder)
@@ -82,7 +95,7 @@ function(cotrack_program name)
   target_link_options(${name} PRIVATE "LINKER:-z,now") # Our calls are bound before the first tick.
   # An RPATH that installing must rewrite is padded with an empty entry: the working directory.
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin"
-    BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+    BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON COTRACK_PROGRAM ON)
   install(TARGETS ${name})
 endfunction()
 
