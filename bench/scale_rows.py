@@ -1,11 +1,13 @@
 """Large fleets, long runs and memory."""
+import math
 import os
 import statistics
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterator
 
 import fleet
 from harness import Bench, Json, Row, Run, agrees, cost, figure, require, speedup
@@ -54,16 +56,63 @@ def simulate(bench: Bench) -> Iterator[Row]:
                [run.seconds for run in now], [run.seconds for run in then], "s", 1.3)
 
 
-def growth(bench: Bench) -> Iterator[Row]:
-    few, ticks = bench.size((1000, 1000), (3, 100))
-    many = 10 * few
-    large, small = bench.in_turns(lambda: simulate_tree(bench, many, ticks),
-                                  lambda: simulate_tree(bench, few, ticks))
-    # Linear growth is tenfold; the target allows a quarter more.
-    yield cost(f"`simulate`, {many:,} agents against {few:,}: time",
-               [run.seconds for run in large], [run.seconds for run in small], "s", 12.5)
+def dense_graph(heard: int) -> Json:
+    """100 agents, of which each hears the leader and those just before it."""
+    graph = {i: [0] + [(i - k - 1) % 100 + 1 for k in range(1, heard)] for i in range(1, 101)}
+    return fleet.scenario(graph, 1000, trace_every=0)
+
+
+def long_history(history: int) -> Json:
+    """An agent with one noisy sensor, and 100 samples for each tick of its history."""
+    scenario = fleet.scenario(fleet.tree(1), 200 * history, trace_every=0)
+    scenario["defaults"]["C"] = 1
+    scenario["defaults"]["plant"] |= {"measure": fleet.C.tolist(), "measurement_noise": 0.001}
+    scenario["defaults"]["learning"] = {"history": history, "samples": 100 * history,
+                                        "exploration": {"amplitude": 1}}
+    return scenario
+
+
+def recorded_path(points: int) -> Json:
+    path = [[200 + k, round(math.sin(k / 100), 6)] for k in range(points)]
+    return fleet.scenario(fleet.tree(1), points + 400, trace_every=0, leader={"trajectory": path})
+
+
+def fault_list(count: int) -> Json:
+    """A ring of 5, on which a fault begins every 5 ticks. Each kind takes its turn."""
+    def fault(k: int) -> Json:
+        name, begins = f"a{k // 5 % 5 + 1}", 200 + 5 * k
+        window = {"from": begins, "until": begins + 3}
+        kinds: list[Json] = [{"link": "all", "loss": 0.3, **window},
+                             {"link": f"all -> {name}", "delay": 2, **window},
+                             {"partition": [name], **window},
+                             {"liar": name, "bias": 0.1, **window},
+                             {"crash": name, "at": begins, "restart": begins + 3}]
+        return kinds[k % 5]
+
+    return fleet.scenario(fleet.ring(5), 5 * count + 1000, trace_every=0,
+                          network={"mode": "realtime"}, faults=[fault(k) for k in range(count)])
+
+
+def tenfold(bench: Bench, what: str, scenario: Callable[[int], Json], usual: int,
+            job: int = 10) -> Iterator[Row]:
+    """Ten times the usual size makes the job `job` times as large. The target allows 25% more."""
+    large, small = bench.in_turns(lambda: bench.cotrack("simulate", scenario(10 * usual)),
+                                  lambda: bench.cotrack("simulate", scenario(usual)))
+    yield cost(f"`simulate`, {10 * usual:,} {what} against {usual:,}: time",
+               [run.seconds for run in large], [run.seconds for run in small], "s", 1.25 * job)
     yield cost("The same: peak memory", [run.peak_kb * MB_PER_KB for run in large],
-               [run.peak_kb * MB_PER_KB for run in small], "MB", 12.5)
+               [run.peak_kb * MB_PER_KB for run in small], "MB", 1.25 * job)
+
+
+def growth(bench: Bench) -> Iterator[Row]:
+    bench = replace(bench, rounds=min(bench.rounds, 2))  # A round is long.
+    few, ticks = bench.size((1000, 1000), (3, 100))
+    yield from tenfold(bench, "agents",
+                       lambda count: fleet.scenario(fleet.tree(count), ticks, trace_every=0), few)
+    yield from tenfold(bench, "links an agent", dense_graph, bench.size(5, 1))
+    yield from tenfold(bench, "ticks of history", long_history, bench.size(4, 2), job=100)
+    yield from tenfold(bench, "points of a path", recorded_path, bench.size(20_000, 10))
+    yield from tenfold(bench, "faults", fault_list, bench.size(1000, 5))
 
 
 def processes(bench: Bench) -> Iterator[Row]:
