@@ -91,12 +91,13 @@ static void measure_errors(ct_identification_t *self, ct_rows_t rows, ct_mat_t t
     ct_mat_mul_add(residuals, -1, rows.Z, theta);
     double freedom = fmax((double)(rows.count - self->rank - rows.affine), 1);
     double caution = 1 + 2 / freedom; /* A few residuals can all be small by luck. */
+    double ones = ct_mat_norm(rows.ones);
     for (int i = 0; i < Y.cols; i++) {
         double residual = hypot(ct_mat_norm(ct_mat_cols(residuals, i, 1)), sqrt(rows.leftover[i]));
-        double terms = self->scale[i] + fabs(self->centre.data[i]) * ct_mat_norm(rows.ones);
+        double terms = self->scale[i] + fabs(self->centre.data[i]) * ones;
         for (int j = 0; j < theta.rows; j++)
-            terms += fabs(CT_AT(theta, j, i)) *
-                     (self->scale[j] + fabs(self->centre.data[j]) * ct_mat_norm(rows.ones));
+            terms +=
+                fabs(CT_AT(theta, j, i)) * (self->scale[j] + fabs(self->centre.data[j]) * ones);
         double rounding = DBL_EPSILON / 4 * terms / sqrt((double)rows.count);
         double size = fmax(self->scale[i], ct_mat_norm(ct_mat_cols(Y, i, 1)));
         self->deviation[i] = fmax(caution * residual / sqrt(freedom), rounding);

@@ -20,13 +20,15 @@ struct ct_arena_block {
     alignas(max_align_t) unsigned char bytes[];
 };
 
-static struct ct_arena_block *add_block(ct_arena_t *self, size_t bytes)
+static struct ct_arena_block *add_block(ct_arena_t *self, size_t bytes, bool clear)
 {
     bool shared = bytes < SHARED_BLOCK_BYTES / 2 + (size_t)1;
     size_t capacity = shared ? SHARED_BLOCK_BYTES : bytes;
-    struct ct_arena_block *block = calloc(1, sizeof *block + capacity);
+    size_t total = sizeof(struct ct_arena_block) + capacity;
+    struct ct_arena_block *block = clear || shared ? calloc(1, total) : malloc(total);
     if (!block)
         return NULL;
+    block->used = 0;
     block->capacity = capacity;
     /* The first block is the one being filled; a large allocation goes behind it. */
     struct ct_arena_block **place = shared || !self->blocks ? &self->blocks : &self->blocks->next;
@@ -35,7 +37,7 @@ static struct ct_arena_block *add_block(ct_arena_t *self, size_t bytes)
     return block;
 }
 
-void *ct_arena_alloc(ct_arena_t *self, uint64_t count, size_t size)
+static void *allocate(ct_arena_t *self, uint64_t count, size_t size, bool clear)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2) {
@@ -45,13 +47,23 @@ void *ct_arena_alloc(ct_arena_t *self, uint64_t count, size_t size)
     bytes = (bytes + alignof(max_align_t) - 1) / alignof(max_align_t) * alignof(max_align_t);
     struct ct_arena_block *block = self->blocks;
     if (!block || block->capacity - block->used < bytes)
-        block = add_block(self, bytes);
+        block = add_block(self, bytes, clear);
     if (!block) {
         self->failed = true;
         return NULL;
     }
     block->used += bytes;
     return block->bytes + block->used - bytes;
+}
+
+void *ct_arena_alloc(ct_arena_t *self, uint64_t count, size_t size)
+{
+    return allocate(self, count, size, true);
+}
+
+void *ct_arena_alloc_uncleared(ct_arena_t *self, uint64_t count, size_t size)
+{
+    return allocate(self, count, size, false);
 }
 
 char *ct_arena_printf(ct_arena_t *self, const char *format, ...)

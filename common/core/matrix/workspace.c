@@ -6,7 +6,7 @@
 
 ct_work_t ct_work_new(ct_arena_t *arena, size_t doubles)
 {
-    double *data = CT_ARENA_NEW(arena, double, doubles);
+    double *data = ct_arena_alloc_uncleared(arena, doubles, sizeof(double));
     return (ct_work_t){.next = data, .end = data ? data + doubles : NULL};
 }
 
