@@ -2,6 +2,7 @@
 
 #include "blas_gate.h"
 #include "lapack_work.h"
+#include "small_qr.h"
 
 #include <assert.h>
 #include <cblas.h>
@@ -21,7 +22,10 @@ ct_status_t ct_lsq_factor(ct_lsq_t *self, ct_mat_t A, double tolerance, ct_work_
     int length = ct_lapack_work(A.cols);
     double *scratch = ct_work_doubles(&rest, length);
     memset(self->order, 0, sizeof(int) * (size_t)A.cols);
-    CT_LAPACK(dgeqp3, A.rows, A.cols, A.data, A.ld, self->order, self->q_tau, scratch, length);
+    if (ct_qr_is_small(A))
+        ct_small_qr(A, self->order, self->q_tau);
+    else
+        CT_LAPACK(dgeqp3, A.rows, A.cols, A.data, A.ld, self->order, self->q_tau, scratch, length);
     for (int i = 0; i < A.rows && i < A.cols; i++) {
         if (fabs(CT_AT(A, i, i)) <= tolerance * fabs(CT_AT(A, 0, 0)))
             break;
@@ -46,20 +50,28 @@ static void restore(const ct_lsq_t *self, ct_mat_t X, ct_mat_t Y, ct_work_t work
             CT_AT(X, self->order[i] - 1, j) = CT_AT(Y, i, j);
 }
 
+static void solve_large(const ct_lsq_t *self, ct_mat_t Y, ct_work_t work)
+{
+    ct_mat_t A = self->factors;
+    int length = ct_lapack_work(Y.cols);
+    CT_LAPACK(dormqr, 'L', 'T', A.rows, Y.cols, self->rank, A.data, A.ld, self->q_tau, Y.data, Y.ld,
+              ct_work_doubles(&work, length), length);
+    ct_blas_enter();
+    cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, self->rank,
+                Y.cols, 1, A.data, A.ld, Y.data, Y.ld);
+    ct_blas_leave();
+}
+
 void ct_lsq_solve(const ct_lsq_t *self, ct_mat_t X, ct_mat_t B, ct_work_t work)
 {
     ct_mat_t A = self->factors;
     assert(B.rows == A.rows && X.rows == A.cols && X.cols == B.cols);
     ct_mat_t Y = ct_work_mat(&work, A.rows > A.cols ? A.rows : A.cols, B.cols);
     ct_mat_copy(ct_mat_block(Y, 0, 0, B.rows, B.cols), B);
-    ct_work_t rest = work;
-    int length = ct_lapack_work(B.cols);
-    CT_LAPACK(dormqr, 'L', 'T', A.rows, B.cols, self->rank, A.data, A.ld, self->q_tau, Y.data, Y.ld,
-              ct_work_doubles(&rest, length), length);
-    ct_blas_enter();
-    cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, self->rank,
-                B.cols, 1, A.data, A.ld, Y.data, Y.ld);
-    ct_blas_leave();
+    if (ct_qr_is_small(A))
+        ct_small_qr_solve(Y, A, self->q_tau, self->rank);
+    else
+        solve_large(self, Y, work);
     ct_mat_fill(ct_mat_block(Y, self->rank, 0, A.cols - self->rank, B.cols), 0);
     restore(self, X, Y, work);
 }

@@ -9,7 +9,7 @@
 #define ASSERT_SAME_SHAPE(A, B) assert((A).rows == (B).rows && (A).cols == (B).cols)
 
 /* Up to this many multiplications cost less than a call to BLAS. */
-enum { SMALL_PRODUCT = 32 };
+enum { SMALL_PRODUCT = 64 };
 
 ct_mat_t ct_mat_new(ct_arena_t *arena, int rows, int cols)
 {

@@ -59,6 +59,34 @@ Test(linalg, lyapunov_solutions_satisfy_their_equation)
     }
 }
 
+static ct_mat_t random_matrix(int rows, int cols, int seed)
+{
+    ct_mat_t A = ct_mat_new(&arena, rows, cols);
+    for (int i = 0; i < rows * cols; i++)
+        A.data[i] = ct_random_normal(ct_random_derive(seed, i));
+    return A;
+}
+
+/* A = LR has a known rank, and x = R'w lies in its row space, so x is the solution of least norm.
+ */
+Test(linalg, least_squares_recovers_a_known_solution_at_any_shape_and_rank)
+{
+    for (int rows = 1; rows <= 25; rows += 3)
+        for (int cols = 1; cols <= 25; cols += 3)
+            for (int rank = 1; rank <= rows && rank <= cols; rank += 3) {
+                work = ct_work_new(&arena, 2 * ct_work_size(25));
+                ct_mat_t R = random_matrix(rank, cols, 1), found = ct_work_mat(&work, cols, 2);
+                ct_mat_t A = ct_work_mul(&work, random_matrix(rows, rank, 2), R);
+                ct_mat_t x = ct_work_tmul(&work, R, random_matrix(rank, 2, 3));
+                ct_mat_t b = ct_work_mul(&work, A, x);
+                ct_lsq_t lsq;
+                cr_assert_eq(ct_lsq_factor(&lsq, A, 1e-12, &work), CT_OK);
+                cr_assert_eq(lsq.rank, rank);
+                ct_lsq_solve(&lsq, found, b, work);
+                ASSERT_MAT_NEAR(found, x, 1e-14 * lsq.condition * ct_mat_norm(x));
+            }
+}
+
 Test(linalg, least_squares_takes_the_least_norm_when_short_of_rank)
 {
     ct_lsq_t lsq;
