@@ -67,7 +67,7 @@ class Experiment:
 
 
 def learning(bench: Bench) -> Iterator[Row]:
-    for n, m, repeats, least in [(2, 1, 500, 10), (12, 4, 200, 4), (100, 25, 7, 3)]:
+    for n, m, repeats, least in [(2, 1, 500, 10), (12, 4, 200, 4), (100, 25, 7, 4)]:
         experiment, samples, repeats = Experiment(bench, n, m), 2 * (n + m), bench.size(repeats, 1)
         ours, theirs = bench.in_turns(lambda: experiment.time_cotrack("factored", samples, repeats),
                                       lambda: experiment.time_scipy(samples, repeats))

@@ -1,5 +1,6 @@
 """A process for each node: the time of a lockstep tick, and deadlines in real time."""
 import statistics
+from pathlib import Path
 from typing import Iterator
 
 import fleet
@@ -7,28 +8,44 @@ import pyzmq_ring
 from harness import Bench, Row, agrees, cost, figure, median, ratio, require, speedup
 
 
+def time_ring(bench: Bench, followers: int, ticks: int, programs: Path | None = None) -> float:
+    graph = fleet.ring(followers)
+    summary = bench.cotrack("run", fleet.scenario(graph, ticks), programs).summary
+    require(sum(link["received"] for link in summary["links"]) == messages(followers, ticks),
+            "cotrack delivers a state a tick on every edge")
+    return float(summary["tick_us"])
+
+
+def time_bare_ring(bench: Bench, followers: int, ticks: int, start: str) -> float:
+    tick_us, received = bench.program("zmq_ring", followers, ticks, start)
+    require(received == messages(followers, ticks),
+            "bare libzmq delivers as many messages as cotrack")
+    return tick_us
+
+
+def messages(followers: int, ticks: int) -> int:
+    return ticks * sum(len(heard) for heard in fleet.ring(followers).values())
+
+
 def lockstep(bench: Bench) -> Iterator[Row]:
-    for followers, ticks in bench.size([(5, 5000), (64, 1000)], [(3, 100)]):
-        graph = fleet.ring(followers)
-        messages = ticks * sum(len(heard) for heard in graph.values())
-
-        def ours() -> float:
-            summary = bench.cotrack("run", fleet.scenario(graph, ticks)).summary
-            require(sum(link["received"] for link in summary["links"]) == messages,
-                    "cotrack delivers a state a tick on every edge")
-            return float(summary["tick_us"])
-
-        def bare(start: str) -> float:
-            tick_us, received = bench.program("zmq_ring", followers, ticks, start)
-            require(received == messages, "bare libzmq delivers as many messages as cotrack")
-            return tick_us
-
+    small, large = bench.size(((5, 5000), (64, 1000)), ((3, 100), (4, 100)))
+    for ring in small, large:
         our_us, forked_us, started_us = bench.in_turns(
-            ours, lambda: bare("fork"), lambda: bare("exec"))
-        yield cost(f"Lockstep tick, ring of {followers}, against bare libzmq", our_us, forked_us,
+            lambda: time_ring(bench, *ring), lambda: time_bare_ring(bench, *ring, "fork"),
+            lambda: time_bare_ring(bench, *ring, "exec"))
+        yield cost(f"Lockstep tick, ring of {ring[0]}, against bare libzmq", our_us, forked_us,
                    "µs", 1.25)
-        yield Row("The same, against libzmq in separate programs", median(our_us, "µs"),
-                  median(started_us, "µs"), ratio(our_us, started_us)[1])
+        work = "The same, against libzmq in separate programs"
+        if ring == large:
+            yield cost(work, our_us, started_us, "µs", 1.4)
+        else:
+            yield Row(work, median(our_us, "µs"), median(started_us, "µs"),
+                      ratio(our_us, started_us)[1])
+
+    released = bench.first_release
+    now, then = bench.in_turns(lambda: time_ring(bench, *large),
+                               lambda: time_ring(bench, *large, released))
+    yield cost(f"Lockstep tick, ring of {large[0]}, against c505ee3", now, then, "µs", 0.85)
 
 
 def python(bench: Bench) -> Iterator[Row]:
