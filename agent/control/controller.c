@@ -82,6 +82,8 @@ static bool differs(ct_mat_t known, ct_mat_t observed)
 {
     for (int j = 0; j < known.cols; j++)
         for (int i = 0; i < known.rows; i++) {
+            if (CT_AT(known, i, j) == CT_AT(observed, i, j))
+                continue;
             double change = fabs(CT_AT(known, i, j) - CT_AT(observed, i, j));
             /* An entry on its way to 0 never changes by a small share of itself. */
             if (change > SAME_LEADER * fabs(CT_AT(known, i, j)) &&

@@ -2,14 +2,20 @@
 
 #include <inttypes.h>
 
-void ct_follower_show_progress(ct_follower_t *self)
+static void show(ct_follower_t *self, ct_phase_t phase, const ct_progress_t *progress)
 {
-    self->phase = ct_controller_phase(self->controller);
-    self->told = ct_controller_progress(self->controller);
+    self->phase = phase;
+    self->told = *progress;
     self->role.phase = ct_phase_name(self->phase);
     self->role.steady = self->phase == CT_PHASE_TRACKING || self->phase == CT_PHASE_FAILED;
     self->role.resumable = self->role.steady || self->told.following;
     self->role.disturbance = self->told.disturbance;
+}
+
+void ct_follower_show_progress(ct_follower_t *self)
+{
+    ct_progress_t now = ct_controller_progress(self->controller);
+    show(self, ct_controller_phase(self->controller), &now);
 }
 
 static void note_violation(ct_follower_t *self, int64_t tick, int i)
@@ -45,7 +51,7 @@ void ct_follower_note_progress(ct_follower_t *self)
                       *message ? ": " : "", message);
     if (phase != self->phase && phase == CT_PHASE_FAILED)
         ct_events_add(self->events, tick, "failed", NULL, "%s", message);
-    ct_follower_show_progress(self);
+    show(self, phase, &now);
 }
 
 void ct_follower_note_plant(ct_follower_t *self)

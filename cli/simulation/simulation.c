@@ -266,6 +266,7 @@ ct_status_t ct_simulation_finish(ct_simulation_t *self, const char *failure, boo
         ct_node_conclude(member->node, failure);
         if (!(self->results[i] = ct_node_result(member->node, &self->figures)))
             return CT_FAIL_MEMORY(error);
+        ct_node_destroy(&member->node); /* The results that follow take its place in memory. */
     }
     *results = self->results;
     return CT_OK;

@@ -24,8 +24,8 @@ const ct_node_t *ct_simulation_node(const ct_simulation_t *self, int index);
 
 /* Waits until outside plants have had their last inputs. Call it before stopping them. */
 void ct_simulation_drain(ct_simulation_t *self);
-/* Ends the run. `failure`, unless NULL, is what cut it short, and `stopped` says that a signal
- * did. *results holds each node's NAME.json, and lasts as long as the simulation. */
+/* Ends the run, and its nodes. `failure`, unless NULL, is what cut it short, and `stopped` says
+ * that a signal did. *results holds each node's NAME.json, and lasts as long as the simulation. */
 ct_status_t ct_simulation_finish(ct_simulation_t *self, const char *failure, bool stopped,
                                  json_t *const **results, ct_error_t *error);
 

@@ -202,11 +202,12 @@ static void await_calm(schedule_t *self, double bound)
 static void end(schedule_t *self)
 {
     await_calm(self, ON_TRACK);
+    for (int node = 1; node <= self->agents; node++)
+        REQUIRE(self, node, world_node(&self->world, node)->restarts == self->crashed[node]);
     json_t *const *results = world_finish(&self->world);
     for (int node = 1; node <= self->agents; node++) {
         REQUIRE(self, node, strcmp(ct_json_text_at(results[node], "status", ""), "tracking") == 0);
         REQUIRE(self, node, world_gain_error(&self->world, node, results[node]) < 1e-8);
-        REQUIRE(self, node, world_node(&self->world, node)->restarts == self->crashed[node]);
     }
     world_release(&self->world);
 }
