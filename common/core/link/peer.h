@@ -9,13 +9,13 @@
 enum { CT_REASON_SIZE = 200 };
 
 typedef struct {
-    int node;
     const char *name;
+    int node;
     int link;     /* Its place among the nodes that we hear, or -1. */
     bool listens; /* It hears us. */
 
-    uint64_t incarnation; /* The one accepted, or 0. */
     bool knows_us;
+    uint64_t incarnation; /* The one accepted, or 0. */
     int64_t heard_at_ns;
     uint64_t claimant; /* Another incarnation that claims the name, and since when. */
     int64_t claimant_since_ns;

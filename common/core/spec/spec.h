@@ -135,6 +135,9 @@ typedef enum { CT_FAULT_LINK, CT_FAULT_PARTITION, CT_FAULT_CRASH, CT_FAULT_LIAR 
 
 typedef struct {
     ct_fault_kind_t kind;
+    int node_count;
+    const int *nodes; /* Partition: the group that is cut off. Crash, liar: the one node. */
+
     int64_t from, until; /* Half-open. For a crash: `at` and `restart`. */
     int64_t every;       /* That window comes again with this period; CT_FOREVER if it does not. */
     int64_t stop;        /* A fault that repeats ends here, even within a window; or CT_FOREVER. */
@@ -148,11 +151,8 @@ typedef struct {
     int replay_max;  /* Its longest delay. */
     bool stagger;    /* Each link starts at a row of its own. */
 
-    ct_mat_t bias, noise; /* Liar: columns with an entry per leader state, or no matrix. */
-    bool frozen, fresh;
-
-    const int *nodes; /* Partition: the group that is cut off. Crash, liar: the one node. */
-    int node_count;
+    bool frozen, fresh;   /* Liar, as are the next two. */
+    ct_mat_t bias, noise; /* Columns with an entry per leader state, or no matrix. */
 } ct_fault_t;
 
 typedef struct {

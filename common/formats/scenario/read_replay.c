@@ -229,7 +229,7 @@ ct_status_t ct_read_replay(ct_field_t field, ct_fault_t *fault)
     if (!field.value)
         return CT_OK;
     memo_t memo = {0};
-    ct_field_t file = {0};
+    ct_field_t file = field;
     if (ct_field_is(field, CT_VALUE_MAP)) {
         CT_TRY(ct_field_keys(field, CT_WORDS("file")));
         file = ct_field_at(&field, "file");

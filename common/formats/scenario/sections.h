@@ -46,7 +46,7 @@ ct_status_t ct_read_agent(ct_field_t agent, bool needed, const ct_agent_spec_t *
 /* Also settles the reader's n and m. */
 ct_status_t ct_read_plant(ct_field_t plant, const char *agent, ct_plant_spec_t *out);
 
-ct_status_t ct_read_faults(ct_field_t faults);
+ct_status_t ct_read_faults(ct_field_t list);
 /* Adds one fault to `faults`, or two for `a <-> b`. */
 ct_status_t ct_read_fault(ct_field_t field, ct_fault_t *faults, int *count);
 ct_status_t ct_read_replay(ct_field_t field, ct_fault_t *fault);
