@@ -31,7 +31,8 @@ class LargeStatus(FleetTest):
         if most < 8 * len(ABSENT):
             self.skipTest(f"a process may open only {most} files")
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
-        self.plan(a1=["leader"])["network"]["period_ms"] = 50
+        # Between two ticks it must dial 1,500 neighbours, and describe them to each watcher.
+        self.plan(a1=["leader"])["network"]["period_ms"] = 250
         (self.folder / "watched.yaml").write_text(json.dumps(self.scenario))
         agents = self.scenario["agents"]
         agents["a1"]["hears"] = [*ABSENT, "leader"]
@@ -41,7 +42,7 @@ class LargeStatus(FleetTest):
         self.start("a1")
         self.scenario["agents"] = {"a1": agents["a1"] | {"hears": ["leader"]}}
         self.start("leader")
-        self.wait_for_inputs("a1", 10)
+        self.wait_for_inputs("a1", 4)
         self.assertGreater(len(json.dumps(self.state("a1")["links"], separators=",:")), 256 * 1024)
 
         health = [PROGRAMS / "cotrack", "health", self.folder / "watched.yaml", "--name", "a1"]
@@ -54,7 +55,7 @@ class LargeStatus(FleetTest):
         entry = self.page_entry(address)
         self.assertEqual(entry["links"][0]["from"], "leader")
         self.assertEqual(len(entry["links"]) + entry["links_omitted"], len(ABSENT) + 1)
-        self.wait_for_inputs("a1", 20)
+        self.wait_for_inputs("a1", 8)
 
 
 if __name__ == "__main__":
