@@ -90,8 +90,8 @@ Test(linalg, least_squares_recovers_a_known_solution_at_any_shape_and_rank)
 Test(linalg, least_squares_takes_the_least_norm_when_short_of_rank)
 {
     ct_lsq_t lsq;
-    ct_mat_t x = MAT(2, 1, 0), N = MAT(2, 1, 0);
-    cr_assert_eq(ct_lsq_factor(&lsq, MAT(3, 2, 3, 4, 3, 4, 0, 0), 1e-12, &work), CT_OK);
+    ct_mat_t A = MAT(3, 2, 3, 4, 3, 4, 0, 0), x = MAT(2, 1, 0), N = MAT(2, 1, 0);
+    cr_assert_eq(ct_lsq_factor(&lsq, A, 1e-12, &work), CT_OK);
     cr_assert_eq(lsq.rank, 1);
     ct_lsq_solve(&lsq, x, MAT(3, 1, 20, 30, 7), work);
     ASSERT_MAT_NEAR(x, MAT(2, 1, 3, 4), 1e-14);
