@@ -27,6 +27,26 @@ uint64_t ct_entry_random_id(void)
     return id | UINT64_C(1) << 63;
 }
 
+ct_status_t ct_entry_renew_node(ct_shell_t *self, ct_error_t *error)
+{
+    const ct_scenario_t *scenario = self->scenario;
+    ct_node_t *node;
+    CT_TRY(ct_node_new(self->options->kind, scenario, self->options->node, self->lookahead,
+                       scenario->mode == CT_MODE_LOCKSTEP, &node, error));
+    ct_trace_destroy(&self->trace);
+    if (self->node) {
+        node->events.echo = self->node->events.echo;
+        node->events.context = self->node->events.context;
+        node->rows_lost = self->node->rows_lost;
+    }
+    ct_node_destroy(&self->node);
+    self->node = node;
+    self->joined = false;
+    self->figures.missed_deadlines = 0;
+    self->recent = ct_recent_new(&node->arena, scenario->p);
+    return node->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
+}
+
 static const json_t *resume_of(const json_t *saved)
 {
     return json_object_get(saved, "resume");
@@ -87,10 +107,15 @@ static int64_t run_ns_by_wall_clock(const ct_shell_t *self)
     return started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
 }
 
+static bool is_past_the_end(const ct_shell_t *self, int64_t run_ns)
+{
+    return run_ns / self->scenario->period_ns >= self->scenario->ticks;
+}
+
 bool ct_entry_stays_down(const ct_shell_t *self)
 {
     return self->options->stay_down && self->saved && !self->options->restarted &&
-           run_ns_by_wall_clock(self) / self->scenario->period_ns >= self->scenario->ticks;
+           is_past_the_end(self, run_ns_by_wall_clock(self));
 }
 
 /* With no listener to tell the time. */
@@ -103,8 +128,7 @@ static bool lead_saved_run(ct_shell_t *self)
                       "the wall clock has gone back, so it goes on from its last saved tick");
         run_ns = reached_ns;
     }
-    bool over = run_ns / self->scenario->period_ns >= self->scenario->ticks;
-    if (!run || (over && !self->options->restarted))
+    if (!run || (is_past_the_end(self, run_ns) && !self->options->restarted))
         discard_state(self, "its run is over");
     else
         ct_session_lead(self->session, run, ct_clock_ns(), run_ns);
@@ -254,25 +278,14 @@ bool ct_entry_check_guess(ct_shell_t *self)
 
 ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error)
 {
-    ct_node_t *old = self->node, *node;
     CT_TRY(ct_steering_forget(self, error));
     self->saved = ct_entry_snapshot(self);
-    if (!self->saved || !ct_node_add_gains(old, self->saved))
+    if (!self->saved || !ct_node_add_gains(self->node, self->saved))
         return CT_FAIL_MEMORY(error);
     json_object_del(self->saved, "run"); /* Whatever its name, its ticks are not the fleet's. */
-    CT_TRY(ct_node_new(old->kind, self->scenario, self->options->node, self->lookahead, false,
-                       &node, error));
-    node->events.echo = old->events.echo;
-    node->events.context = old->events.context;
-    node->rows_lost = old->rows_lost;
-    ct_trace_destroy(&self->trace);
-    ct_node_destroy(&old);
-    self->node = node;
-    self->joined = false;
-    self->figures.missed_deadlines = 0;
-    self->recent = ct_recent_new(&node->arena, self->scenario->p);
+    CT_TRY(ct_entry_renew_node(self, error));
     ct_session_drop_guess(self->session, ct_clock_ns());
-    ct_events_add(&node->events, 0, "clock", NULL,
+    ct_events_add(&self->node->events, 0, "clock", NULL,
                   "the fleet is in another run or at an earlier tick, so it joins afresh");
-    return node->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
+    return CT_OK;
 }

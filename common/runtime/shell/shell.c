@@ -48,11 +48,7 @@ static ct_status_t set_up(ct_shell_t *self, ct_events_t *first_events, ct_error_
     CT_TRY(ct_shell_claim_files(self, first_events, error));
     CT_TRY(ct_transport_new(scenario, options->node, options->key_path, options->launcher >= 0,
                             &self->transport, error));
-    CT_TRY(ct_node_new(options->kind, scenario, options->node, self->lookahead, lockstep,
-                       &self->node, error));
-    self->recent = ct_recent_new(&self->node->arena, scenario->p);
-    if (self->node->arena.failed)
-        return CT_FAIL_MEMORY(error);
+    CT_TRY(ct_entry_renew_node(self, error));
     ct_events_inherit(&self->node->events, first_events->list, 0);
     self->node->events.echo = echo_event;
     self->node->events.context = self;

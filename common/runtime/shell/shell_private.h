@@ -108,9 +108,12 @@ ct_status_t ct_shell_await_work(ct_shell_t *self, ct_error_t *error);
 /* The leader, under a launcher: pumps until every node is ready. */
 ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
 
-/* entry.c: how a node comes into its run. All but the first are for real time. */
+/* entry.c: how a node comes into its run. All but the first two are for real time. */
 /* A name for a run or an incarnation. Never 0. */
 uint64_t ct_entry_random_id(void);
+/* Makes a node that has yet to join, in place of any that there was, and closes that one's trace.
+ * If it cannot be made, the old one stays. */
+ct_status_t ct_entry_renew_node(ct_shell_t *self, ct_error_t *error);
 /* Loads the saved state, if there is a valid one, and continues its incarnation. */
 void ct_entry_load_state(ct_shell_t *self);
 /* True under --stay-down if the node has not joined, and by the wall clock its run is over. */
