@@ -62,13 +62,15 @@ class Runs(FleetTest):
         a2_since = len(self.inputs("a2"))
 
         self.addCleanup(forward(known_to_a1, leader["address"]).close)
-        self.wait_until("one run", lambda: self.state("a2")["run"] == run)
+        for name in "leader", "a2":
+            self.wait_until(f"{name} to be in the first run",
+                            lambda: self.state(name)["run"] == run)
         tick = self.state("a1")["ticks"]
         for name, since in ("a1", a1_since), ("a2", a2_since):
             self.wait_until(f"{name} to hear the leader",
                             lambda: self.state(name)["resume"]["origin"] > tick + 25)
             self.assert_controlled(name, since)
-        self.assertEqual((self.state("leader")["run"], self.state("a2")["K"]), (run, gain))
+        self.assertEqual((self.state("a1")["run"], self.state("a2")["K"]), (run, gain))
         self.wait_until("a2's result to name the run", lambda: self.result("a2")["run"] == run)
         self.assertIn("took up the run of a1", self.log("leader"))
         self.assertEqual(self.rows("a2.csv.aside-1"), first_trace)

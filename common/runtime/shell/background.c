@@ -235,6 +235,16 @@ void ct_background_work(ct_background_t *self)
     }
 }
 
+/* What a restart must not forget, and so cannot wait for the next regular save. */
+static bool has_news(const ct_background_t *self)
+{
+    const ct_shell_t *shell = self->shell;
+    const ct_role_t *role = shell->node->role;
+    return (role->resumable && role->phase != self->saved_phase) ||
+           ct_session_run(shell->session) != self->saved_run ||
+           ct_steering_count(shell->steering) != self->saved_orders;
+}
+
 void ct_background_write(ct_background_t *self, int64_t now_ns)
 {
     int64_t took_ns;
@@ -251,9 +261,7 @@ void ct_background_write(ct_background_t *self, int64_t now_ns)
             now_ns + ct_min(ct_max(SAVE_NS, SAVE_DUTY * took_ns), LONGEST_SAVE_PAUSE_NS);
     const ct_role_t *role = self->shell->node->role;
     bool gains_current = !role->resumable || (!self->gains_changed && !self->describing);
-    bool due = now_ns >= self->save_at_ns ||
-               (role->resumable && role->phase != self->saved_phase) ||
-               ct_steering_count(self->shell->steering) != self->saved_orders;
+    bool due = now_ns >= self->save_at_ns || has_news(self);
     if (due && gains_current && !ct_worker_is_busy(self->saver.worker)) {
         take_snapshot(self);
         ct_writer_start(&self->saver);
