@@ -14,7 +14,7 @@ bool ct_stabilizes(ct_mat_t K, ct_mat_t AB, ct_mat_t error, ct_work_t work)
     ct_mat_t other = ct_work_copy(&work, AB);
     ct_mat_add_scaled(other, 1, error);
     ct_mat_t loop = ct_closed_loop(other, K, &work);
-    return ct_mat_spectral_radius(loop, work) < 1;
+    return ct_mat_is_stable(loop, work);
 }
 
 int ct_plants_drawn(const ct_fit_t *fit)

@@ -33,14 +33,6 @@ static double larger_root(double t, double d, double discriminant)
     return discriminant < 0 ? sqrt(d) : (fabs(t) + sqrt(discriminant)) / 2;
 }
 
-static double trace(ct_mat_t A)
-{
-    double sum = 0;
-    for (int i = 0; i < A.rows; i++)
-        sum += CT_AT(A, i, i);
-    return sum;
-}
-
 /* Whether |(M^2 - tM + dI) v| < tolerance |v|, for one fixed v in the range of M. */
 static bool annihilates(ct_mat_t M, ct_mat_t square, double t, double d, double tolerance,
                         ct_work_t work)
@@ -71,7 +63,7 @@ static double radius_by_squaring(ct_mat_t A, ct_work_t work)
             log_radius += root * log(norm);
         }
         ct_mat_mul(square, M, M);
-        double t = trace(M), d = (t * t - trace(square)) / 2;
+        double t = ct_mat_trace(M), d = (t * t - ct_mat_trace(square)) / 2;
         double discriminant = t * t - 4 * d;
         if (fabs(discriminant) < DOUBLE_ROOT * t * t) {
             t /= 2; /* Accept it only as one eigenvalue, repeated. */

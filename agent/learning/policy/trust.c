@@ -131,7 +131,7 @@ static bool stabilizes_richer(const ct_identification_t *estimate, ct_mat_t K, c
     ct_mat_t loop =
         ct_closed_loop(estimate->richer_AB,
                        ct_history_widen(K, estimate->history, estimate->richer, &work), &work);
-    return ct_mat_spectral_radius(loop, work) < 1;
+    return ct_mat_is_stable(loop, work);
 }
 
 /* How far K is from the optimum for the estimate itself, through a loose tolerance, rounding, or

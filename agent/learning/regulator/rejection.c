@@ -100,11 +100,11 @@ static void assemble(ct_rejection_t *self, const brief_t *brief, double memory, 
         add_section(self, brief, brief->modes[k], W, work);
 }
 
-/* The radius of the whole loop, on the plant AB + error. The observer enters as its transpose,
+/* Whether the whole loop is stable on the plant AB + error. The observer enters as its transpose,
  * which has the same response and m d states in place of n d:
  *     xi+ = xi (E - L h') + [G_1 r ... G_d r],    u = -Kx + xi L,    r = error [x; u]. */
-static double loop_radius(const ct_rejection_t *self, const brief_t *brief, ct_mat_t error,
-                          ct_work_t work)
+static bool is_stable(const ct_rejection_t *self, const brief_t *brief, ct_mat_t error,
+                      ct_work_t work)
 {
     int n = brief->K.cols, m = brief->K.rows, d = self->E.rows, size = n + m * d;
     ct_mat_t z = ct_work_zeros(&work, n + m, size), loop = ct_work_zeros(&work, size, size);
@@ -124,7 +124,7 @@ static double loop_radius(const ct_rejection_t *self, const brief_t *brief, ct_m
     for (int k = 0; k < d; k++)
         ct_mat_mul_add(ct_mat_rows(loop, n + k * m, m), 1, ct_mat_cols(self->G, k * r.rows, r.rows),
                        r);
-    return ct_mat_spectral_radius(loop, work);
+    return ct_mat_is_stable(loop, work);
 }
 
 /* Whether the loop is stable on each plant drawn that K alone stabilizes. */
@@ -134,8 +134,7 @@ static bool is_harmless(const ct_rejection_t *self, const brief_t *brief, ct_wor
     ct_mat_t error = ct_work_mat(&work, fit->AB.rows, fit->AB.cols);
     for (int k = 0; k < ct_plants_drawn(fit); k++) {
         ct_draw_plant_error(error, fit, k, CT_SAFETY_FACTOR);
-        if (!(loop_radius(self, brief, error, work) < 1) &&
-            ct_stabilizes(brief->K, fit->AB, error, work))
+        if (!is_stable(self, brief, error, work) && ct_stabilizes(brief->K, fit->AB, error, work))
             return false;
     }
     return true;

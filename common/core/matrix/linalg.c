@@ -7,6 +7,11 @@
 #include <lapacke.h>
 #include <math.h>
 
+/* Enough to tell a radius of 0.9999 from 1. */
+enum { MAX_SQUARINGS = 16 };
+/* Squaring a matrix larger than this may lose over half the digits of a result near 1. */
+static const double LARGEST_POWER = 1e4;
+
 static ct_status_t outcome(int info, ct_mat_t result)
 {
     assert(info >= 0);
@@ -73,6 +78,26 @@ double ct_mat_spectral_radius(ct_mat_t A, ct_work_t work)
     for (int i = 0; i < A.rows; i++)
         radius = fmax(radius, hypot(real[i], imaginary[i]));
     return radius;
+}
+
+/* For M = A^k,  |tr M| / n <= rho^k <= |M|.  So a small power proves that A is stable, and a large
+ * trace that it is not. Each bound is used with a factor of two to spare, for rounding. */
+bool ct_mat_is_stable(ct_mat_t A, ct_work_t work)
+{
+    ct_work_t powers = work;
+    ct_mat_t M = ct_work_copy(&powers, A), square = ct_work_mat(&powers, A.rows, A.rows);
+    for (int k = 0; k < MAX_SQUARINGS; k++) {
+        double norm = ct_mat_norm(M);
+        if (norm < 0.5)
+            return true;
+        if (!(norm < LARGEST_POWER))
+            break;
+        if (fabs(ct_mat_trace(M)) > 2 * A.rows)
+            return false;
+        ct_mat_mul(square, M, M);
+        ct_mat_copy(M, square);
+    }
+    return ct_mat_spectral_radius(A, work) < 1;
 }
 
 ct_status_t ct_mat_singular_values(double *values, ct_mat_t A, ct_work_t work)

@@ -21,6 +21,8 @@ ct_status_t ct_mat_symmetric_eigenvalues(double *values, ct_mat_t A, ct_work_t w
 ct_status_t ct_mat_eigenvalues(double *real, double *imaginary, ct_mat_t A, ct_work_t work);
 /* The largest modulus of an eigenvalue; NaN on failure. */
 double ct_mat_spectral_radius(ct_mat_t A, ct_work_t work);
+/* Whether that is below 1, which is usually much quicker to tell. False on failure. */
+bool ct_mat_is_stable(ct_mat_t A, ct_work_t work);
 /* min(rows, cols) values, in decreasing order. */
 ct_status_t ct_mat_singular_values(double *values, ct_mat_t A, ct_work_t work);
 

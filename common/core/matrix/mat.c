@@ -235,6 +235,15 @@ static inline double norm(ct_mat_t A, const ct_mat_t *B)
     return total;
 }
 
+double ct_mat_trace(ct_mat_t A)
+{
+    assert(A.rows == A.cols);
+    double sum = 0;
+    for (int i = 0; i < A.rows; i++)
+        sum += CT_AT(A, i, i);
+    return sum;
+}
+
 double ct_mat_norm(ct_mat_t A)
 {
     return norm(A, NULL);

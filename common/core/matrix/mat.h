@@ -65,6 +65,7 @@ void ct_mat_apply(double *y, ct_mat_t A, const double *x);
 void ct_mat_apply_add(double *y, double alpha, ct_mat_t A, const double *x);
 
 bool ct_mat_is_finite(ct_mat_t A);
+double ct_mat_trace(ct_mat_t A);
 double ct_mat_norm(ct_mat_t A);                 /* Frobenius; does not overflow needlessly. */
 double ct_mat_distance(ct_mat_t A, ct_mat_t B); /* The same norm, of A - B. */
 

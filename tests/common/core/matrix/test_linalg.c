@@ -67,6 +67,43 @@ static ct_mat_t random_matrix(int rows, int cols, int seed)
     return A;
 }
 
+/* A triangular matrix with that radius and that much above its diagonal, seen in a mirror. */
+static ct_mat_t matrix_of_radius(int n, double radius, double coupling, int seed)
+{
+    ct_mat_t T = random_matrix(n, n, seed), v = random_matrix(n, 1, seed + 1);
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++)
+            CT_AT(T, i, j) *= i < j ? coupling / n : 0;
+    for (int i = 0; i < n; i++)
+        CT_AT(T, i, i) = radius * cos(i) * (seed % 2 ? -1 : 1);
+    ct_mat_t mirror = ct_mat_new(&arena, n, n), A = ct_mat_new(&arena, n, n);
+    ct_mat_identity(mirror);
+    ct_mat_mult_add(mirror, -2 / pow(ct_mat_norm(v), 2), v, v);
+    ct_work_t rest = work;
+    ct_mat_mul(A, mirror, ct_work_mul(&rest, T, mirror));
+    return A;
+}
+
+Test(linalg, tells_a_stable_matrix_however_near_the_circle)
+{
+    const double radii[] = {0.1, 0.9, 0.999, 1 - 1e-7, 1 + 1e-7, 1.001, 1.1, 1e3};
+    work = ct_work_new(&arena, ct_work_size(20));
+    for (int n = 1; n <= 20; n++)
+        for (int i = 0; i < CT_COUNT(radii); i++)
+            for (int coupling = 0; coupling <= 2; coupling++)
+                cr_assert_eq(ct_mat_is_stable(matrix_of_radius(n, radii[i], coupling, n + i), work),
+                             radii[i] < 1, "order %d, radius %.8g", n, radii[i]);
+}
+
+Test(linalg, stability_is_not_judged_by_a_transient_or_a_trace_of_zero)
+{
+    cr_assert(ct_mat_is_stable(MAT(2, 2, 0.99, 50, 0, 0.99), work));
+    cr_assert(ct_mat_is_stable(MAT(2, 2, 0.5, 1e200, 0, 0.5), work));
+    cr_assert_not(ct_mat_is_stable(MAT(3, 3, 0, 1, 0, 0, 0, 1, 1.001, 0, 0), work));
+    cr_assert_not(ct_mat_is_stable(MAT(2, 2, 1, 0, 0, 0), work));
+    cr_assert_not(ct_mat_is_stable(MAT(2, 2, 0, NAN, 0, 0), work));
+}
+
 /* A = LR has a known rank, and x = R'w lies in its row space, so x is the solution of least norm.
  */
 Test(linalg, least_squares_recovers_a_known_solution_at_any_shape_and_rank)
