@@ -11,15 +11,13 @@
 #define FLUSH_NS (100 * CT_MS) /* Well within the 250 ms that a kill may cost. */
 #define SAVE_NS (250 * CT_MS)
 #define SIGNAL_POLL_NS (100 * CT_MS)
-/* Saving takes 1/20 of the time at most, but one save that hung does not put off the next for long.
- */
-enum { SAVE_DUTY = 20 };
+enum { SAVE_DUTY = 20 }; /* Saving takes about 1/20 of the time at most. */
 #define LONGEST_SAVE_PAUSE_NS (5 * CT_SECOND)
 
 struct ct_background {
     ct_shell_t *shell;
     ct_writer_t saver, flusher;
-    int64_t flush_at_ns, save_at_ns;
+    int64_t flush_at_ns, save_at_ns, last_save_took_ns;
     ct_trace_counts_t counts; /* As the node has them. */
     bool losing_rows;
 
@@ -235,6 +233,14 @@ void ct_background_work(ct_background_t *self)
     }
 }
 
+/* Any disk is slow now and then, so only two slow saves in a row put off the next. */
+static void schedule_save(ct_background_t *self, int64_t now_ns, int64_t took_ns)
+{
+    int64_t pause_ns = SAVE_DUTY * ct_min(took_ns, self->last_save_took_ns);
+    self->save_at_ns = now_ns + ct_min(ct_max(SAVE_NS, pause_ns), LONGEST_SAVE_PAUSE_NS);
+    self->last_save_took_ns = took_ns;
+}
+
 /* What a restart must not forget, and so cannot wait for the next regular save. */
 static bool has_news(const ct_background_t *self)
 {
@@ -257,8 +263,7 @@ void ct_background_write(ct_background_t *self, int64_t now_ns)
     }
 
     if (ct_writer_collect(&self->saver, &took_ns))
-        self->save_at_ns =
-            now_ns + ct_min(ct_max(SAVE_NS, SAVE_DUTY * took_ns), LONGEST_SAVE_PAUSE_NS);
+        schedule_save(self, now_ns, took_ns);
     const ct_role_t *role = self->shell->node->role;
     bool gains_current = !role->resumable || (!self->gains_changed && !self->describing);
     bool due = now_ns >= self->save_at_ns || has_news(self);
