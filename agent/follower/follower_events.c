@@ -5,11 +5,13 @@
 static void show(ct_follower_t *self, ct_phase_t phase, const ct_progress_t *progress)
 {
     self->phase = phase;
-    self->told = *progress;
+    self->told.limit_violations = progress->limit_violations;
+    self->told.relearned = progress->relearned;
+    self->told.following = progress->following;
     self->role.phase = ct_phase_name(self->phase);
     self->role.steady = self->phase == CT_PHASE_TRACKING || self->phase == CT_PHASE_FAILED;
-    self->role.resumable = self->role.steady || self->told.following;
-    self->role.disturbance = self->told.disturbance;
+    self->role.resumable = self->role.steady || progress->following;
+    self->role.disturbance = progress->disturbance;
 }
 
 void ct_follower_show_progress(ct_follower_t *self)
@@ -29,20 +31,20 @@ static void note_violation(ct_follower_t *self, int64_t tick, int i)
 
 void ct_follower_note_progress(ct_follower_t *self)
 {
-    ct_progress_t now = ct_controller_progress(self->controller), told = self->told;
+    ct_progress_t now = ct_controller_progress(self->controller);
     ct_phase_t phase = ct_controller_phase(self->controller);
     const char *message = ct_controller_message(self->controller);
     int64_t tick = ct_observer_estimate(self->observer)->tick;
-    if (now.limit_violations > told.limit_violations)
+    if (now.limit_violations > self->told.limit_violations)
         note_violation(self, tick, now.violated);
-    if (now.relearned > told.relearned)
+    if (now.relearned > self->told.relearned)
         ct_events_add(self->events, tick, "relearning", NULL,
                       "the plant no longer moves as its samples predict, so it is learning again");
-    if (phase == CT_PHASE_REFINING && now.following && !told.following)
+    if (phase == CT_PHASE_REFINING && now.following && !self->told.following)
         ct_events_add(self->events, tick, "following", NULL,
                       "follows the leader after %" PRId64 " samples, and goes on refining",
                       now.samples);
-    if (phase == CT_PHASE_REFINING && !now.following && told.following)
+    if (phase == CT_PHASE_REFINING && !now.following && self->told.following)
         ct_events_add(self->events, tick, "holding", NULL,
                       "stops following until its samples support a gain again");
     if (phase != self->phase && phase == CT_PHASE_TRACKING)

@@ -20,7 +20,10 @@ typedef struct {
     double *measured;
     bool *lost; /* For each node heard, as the event log has it. */
     ct_phase_t phase;
-    ct_progress_t told;     /* As the event log has it. */
+    struct {
+        int64_t limit_violations, relearned;
+        bool following;
+    } told;                 /* As the event log has it. */
     bool plant_lost;        /* Likewise. */
     int64_t faults;         /* The plant's, as last seen. */
     ct_error_t first_fault; /* Or empty. */

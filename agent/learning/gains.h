@@ -54,7 +54,10 @@ static inline ct_mat_t ct_fit_draw(const ct_fit_t *fit, int k)
 
 static inline bool ct_fit_is_exact(const ct_fit_t *fit)
 {
-    return ct_mat_norm(fit->noise) == 0;
+    for (int i = 0; i < fit->noise.rows; i++)
+        if (fit->noise.data[i] != 0)
+            return false;
+    return true;
 }
 
 /* A disturbance observer of order d, and the input that cancels what it sees. With r the fit's

@@ -28,13 +28,6 @@ ct_mat_t ct_mat_clone(ct_arena_t *arena, ct_mat_t A)
     return B;
 }
 
-ct_mat_t ct_mat_block(ct_mat_t A, int row, int col, int rows, int cols)
-{
-    assert(row >= 0 && rows >= 0 && row + rows <= A.rows);
-    assert(col >= 0 && cols >= 0 && col + cols <= A.cols);
-    return (ct_mat_t){.data = &CT_AT(A, row, col), .rows = rows, .cols = cols, .ld = A.ld};
-}
-
 void ct_mat_fill(ct_mat_t A, double value)
 {
     for (int j = 0; j < A.cols; j++)
@@ -184,17 +177,7 @@ void ct_mat_mult_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B)
     product(C, true, alpha, plain(A), transposed(B));
 }
 
-void ct_mat_apply(double *y, ct_mat_t A, const double *x)
-{
-    for (int i = 0; i < A.rows; i++) {
-        double sum = 0;
-        for (int j = 0; j < A.cols; j++)
-            sum += CT_AT(A, i, j) * x[j];
-        y[i] = sum;
-    }
-}
-
-void ct_mat_apply_add(double *y, double alpha, ct_mat_t A, const double *x)
+void ct_mat_apply_add_tall(double *y, double alpha, ct_mat_t A, const double *x)
 {
     for (int j = 0; j < A.cols; j++)
         for (int i = 0; i < A.rows; i++)

@@ -6,6 +6,7 @@
 
 #include "arena.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -27,7 +28,12 @@ static inline ct_mat_t ct_mat_view(double *data, int rows, int cols)
     return (ct_mat_t){.data = data, .rows = rows, .cols = cols, .ld = rows};
 }
 
-ct_mat_t ct_mat_block(ct_mat_t A, int row, int col, int rows, int cols);
+static inline ct_mat_t ct_mat_block(ct_mat_t A, int row, int col, int rows, int cols)
+{
+    assert(row >= 0 && rows >= 0 && row + rows <= A.rows);
+    assert(col >= 0 && cols >= 0 && col + cols <= A.cols);
+    return (ct_mat_t){.data = &CT_AT(A, row, col), .rows = rows, .cols = cols, .ld = A.ld};
+}
 
 static inline ct_mat_t ct_mat_rows(ct_mat_t A, int first, int count)
 {
@@ -60,9 +66,33 @@ void ct_mat_tmul_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B); /* C += 
 void ct_mat_mult_add(ct_mat_t C, double alpha, ct_mat_t A, ct_mat_t B); /* C += alpha AB' */
 
 /* y = Ax and y += alpha Ax, for the tick's path: no BLAS, so any thread, and the same rounding on
- * every processor. y does not overlap x. */
-void ct_mat_apply(double *y, ct_mat_t A, const double *x);
-void ct_mat_apply_add(double *y, double alpha, ct_mat_t A, const double *x);
+ * every processor. y does not overlap x. Inline, since a call costs more than a small product. */
+static inline void ct_mat_apply(double *y, ct_mat_t A, const double *x)
+{
+    for (int i = 0; i < A.rows; i++) {
+        double sum = 0;
+        for (int j = 0; j < A.cols; j++)
+            sum += CT_AT(A, i, j) * x[j];
+        y[i] = sum;
+    }
+}
+
+/* The same sums in the same order, a column at a time, which vectorizes. */
+void ct_mat_apply_add_tall(double *y, double alpha, ct_mat_t A, const double *x);
+
+static inline void ct_mat_apply_add(double *y, double alpha, ct_mat_t A, const double *x)
+{
+    if (A.rows > 4) {
+        ct_mat_apply_add_tall(y, alpha, A, x);
+        return;
+    }
+    for (int i = 0; i < A.rows; i++) {
+        double sum = y[i];
+        for (int j = 0; j < A.cols; j++)
+            sum += CT_AT(A, i, j) * (alpha * x[j]);
+        y[i] = sum;
+    }
+}
 
 bool ct_mat_is_finite(ct_mat_t A);
 double ct_mat_trace(ct_mat_t A);
