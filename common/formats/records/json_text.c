@@ -7,6 +7,13 @@
 
 static void print_value(FILE *file, const json_t *json, int depth);
 
+/* For a few characters, this is quicker than fputs. */
+static void print_text(FILE *file, const char *text)
+{
+    while (*text)
+        putc_unlocked(*text++, file);
+}
+
 static void new_line(FILE *file, int depth)
 {
     putc_unlocked('\n', file);
@@ -32,26 +39,34 @@ static void print_string(FILE *file, const char *text)
 static void print_real(FILE *file, double value)
 {
     char text[CT_NUMBER_SIZE];
-    ct_number_format(text, value);
-    fputs_unlocked(text, file);
+    fwrite_unlocked(text, 1, ct_number_format(text, value), file);
     if (!strpbrk(text, ".e"))
-        fputs_unlocked(".0", file); /* So that it reads back as a real. */
+        print_text(file, ".0"); /* So that it reads back as a real. */
+}
+
+static void print_integer(FILE *file, int64_t value)
+{
+    char text[CT_NUMBER_SIZE];
+    ct_number_format_whole(text, value);
+    print_text(file, text);
 }
 
 static void print_object(FILE *file, const json_t *json, int depth)
 {
-    const char *key, *separator = "";
+    const char *key;
+    bool first = true;
     json_t *value;
     putc_unlocked('{', file);
     json_object_foreach ((json_t *)json, key, value) {
-        fputs_unlocked(separator, file);
-        separator = ",";
+        if (!first)
+            putc_unlocked(',', file);
+        first = false;
         new_line(file, depth + 1);
         print_string(file, key);
-        fputs_unlocked(": ", file);
+        print_text(file, ": ");
         print_value(file, value, depth + 1);
     }
-    if (*separator)
+    if (!first)
         new_line(file, depth);
     putc_unlocked('}', file);
 }
@@ -59,8 +74,9 @@ static void print_object(FILE *file, const json_t *json, int depth)
 static void print_array(FILE *file, const json_t *json, int depth)
 {
     putc_unlocked('[', file);
-    for (size_t i = 0; i < json_array_size(json); i++) {
-        fputs_unlocked(i ? ", " : "", file);
+    for (size_t i = 0, size = json_array_size(json); i < size; i++) {
+        if (i > 0)
+            print_text(file, ", ");
         print_value(file, json_array_get(json, i), depth);
     }
     putc_unlocked(']', file);
@@ -77,9 +93,9 @@ static void print_value(FILE *file, const json_t *json, int depth)
     else if (json_is_real(json))
         print_real(file, json_real_value(json));
     else if (json_is_integer(json))
-        fprintf(file, "%" JSON_INTEGER_FORMAT, json_integer_value(json));
+        print_integer(file, json_integer_value(json));
     else
-        fputs_unlocked(json_is_true(json) ? "true" : json_is_false(json) ? "false" : "null", file);
+        print_text(file, json_is_true(json) ? "true" : json_is_false(json) ? "false" : "null");
 }
 
 void ct_json_write(FILE *file, const json_t *json)

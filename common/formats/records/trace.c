@@ -122,17 +122,9 @@ static bool reserve(buffer_t *buffer, size_t more)
     return true;
 }
 
-static char *print_tick(char *at, int64_t tick)
-{
-    if (tick >= 10)
-        at = print_tick(at, tick / 10);
-    *at = (char)('0' + tick % 10);
-    return at + 1;
-}
-
 static char *print_row(char *at, const ct_row_t *row)
 {
-    at = print_tick(at, row->tick);
+    at += ct_number_format_whole(at, row->tick);
     if (row->phase) {
         *at++ = ',';
         at = stpcpy(at, row->phase);
@@ -171,7 +163,7 @@ static char *disturbance_header(int count)
         return NULL;
     *at++ = 't';
     for (int i = 1; i <= count; i++)
-        at = print_tick(stpcpy(at, ",d"), i);
+        at += sprintf(at, ",d%d", i);
     memcpy(at, "\n", sizeof "\n");
     return header;
 }

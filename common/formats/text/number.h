@@ -21,5 +21,7 @@ const char *ct_number_problem(const char *text, size_t length);
 /* Writes the shortest text that reads back to the same double, with a terminator, and returns its
  * length. What is not finite comes out as nan, inf or -inf. */
 size_t ct_number_format(char out[CT_NUMBER_SIZE], double value);
+/* The same for a whole number. */
+size_t ct_number_format_whole(char out[CT_NUMBER_SIZE], int64_t value);
 
 #endif

@@ -117,21 +117,42 @@ static decimal_t shortest(double value)
 /* Writes a number's digits so that they end at `end`, and returns their start. */
 static char *put_backwards(char *end, uint64_t number)
 {
+    static const char pairs[] = "00010203040506070809101112131415161718192021222324"
+                                "25262728293031323334353637383940414243444546474849"
+                                "50515253545556575859606162636465666768697071727374"
+                                "75767778798081828384858687888990919293949596979899";
+    for (; number >= 100; number /= 100)
+        end = memcpy(end - 2, &pairs[2 * (number % 100)], 2);
     do
         *--end = (char)('0' + number % 10);
     while ((number /= 10) > 0);
     return end;
 }
 
+static char *put_zeros(char *out, int count)
+{
+    return (char *)memset(out, '0', (size_t)count) + count;
+}
+
+static char *put_whole(char *out, int64_t value)
+{
+    char buffer[24], *end = buffer + sizeof buffer;
+    char *start = put_backwards(end, value < 0 ? -(uint64_t)value : (uint64_t)value);
+    if (value < 0)
+        *--start = '-';
+    return mempcpy(out, start, (size_t)(end - start));
+}
+
 /* Writes the digits with `whole` of them before the point, padding either side with zeros. */
 static char *put_fixed(char *out, const char *digits, int count, int whole)
 {
-    for (int i = whole > 0 ? 0 : whole - 1; i < count || i < whole; i++) {
-        if (i == whole)
-            *out++ = '.';
-        *out++ = (char)(i >= 0 && i < count ? digits[i] : '0');
-    }
-    return out;
+    if (whole >= count)
+        return put_zeros(mempcpy(out, digits, (size_t)count), whole - count);
+    if (whole <= 0)
+        return mempcpy(put_zeros(stpcpy(out, "0."), -whole), digits, (size_t)count);
+    out = mempcpy(out, digits, (size_t)whole);
+    *out++ = '.';
+    return mempcpy(out, digits + whole, (size_t)(count - whole));
 }
 
 static char *put_decimal(char *out, decimal_t number)
@@ -144,9 +165,7 @@ static char *put_decimal(char *out, decimal_t number)
     if (exponent >= -4 && exponent < 16)
         return put_fixed(out, digits, count, exponent + 1);
     out = put_fixed(out, digits, count, 1);
-    out = stpcpy(out, exponent < 0 ? "e-" : "e+");
-    digits = put_backwards(end, (uint64_t)(exponent < 0 ? -exponent : exponent));
-    return mempcpy(out, digits, (size_t)(end - digits));
+    return put_whole(stpcpy(out, exponent < 0 ? "e" : "e+"), exponent);
 }
 
 size_t ct_number_format(char out[CT_NUMBER_SIZE], double value)
@@ -161,5 +180,12 @@ size_t ct_number_format(char out[CT_NUMBER_SIZE], double value)
         end = put_decimal(end, shortest(fabs(value)));
         *end = '\0';
     }
+    return (size_t)(end - out);
+}
+
+size_t ct_number_format_whole(char out[CT_NUMBER_SIZE], int64_t value)
+{
+    char *end = put_whole(out, value);
+    *end = '\0';
     return (size_t)(end - out);
 }

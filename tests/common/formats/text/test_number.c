@@ -66,6 +66,17 @@ Test(number, prints_familiar_forms)
     }
 }
 
+Test(number, prints_whole_numbers_as_printf_does)
+{
+    const int64_t values[] = {0, 9, 10, 99, 100, 101, 1000, 90807, -1, -100, INT64_MAX, INT64_MIN};
+    for (int i = 0; i < CT_COUNT(values); i++) {
+        char text[CT_NUMBER_SIZE], expected[CT_NUMBER_SIZE];
+        size_t length = (size_t)sprintf(expected, "%lld", (long long)values[i]);
+        cr_assert_eq(ct_number_format_whole(text, values[i]), length);
+        cr_assert_str_eq(text, expected);
+    }
+}
+
 static bool reads_back(double value)
 {
     char text[CT_NUMBER_SIZE];
