@@ -1,5 +1,4 @@
 """`cotrack tell` changes a running fleet, and the results can be simulated again."""
-import csv
 import json
 import math
 import signal
@@ -10,10 +9,6 @@ from told_fleet import CUT, NODES, ToldFleetTest
 
 
 class Tell(ToldFleetTest):
-    def reference(self):
-        with open(self.out / "leader.csv") as file:
-            return [float(row["yd1"]) for row in csv.DictReader(file)]
-
     def test_a_run_is_found_and_its_faults_and_changes_come_again_in_simulation(self):
         self.scenario["network"]["security"] = "curve"
         self.scenario["faults"] = [{"link": "all", "loss": 0.5, "from": 30, "until": 40}]

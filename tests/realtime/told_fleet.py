@@ -1,4 +1,5 @@
 """A line of three nodes with simulated plants, and an operator to give it orders."""
+import csv
 import json
 import re
 import subprocess
@@ -58,10 +59,17 @@ class ToldFleetTest(RecordsTest):
     def link(self, name):
         return self.state(name)["links"][0]
 
+    def reference(self):
+        with open(self.out / "leader.csv") as file:
+            return [float(row["yd1"]) for row in csv.DictReader(file)]
+
     def stop_and_report(self):
+        """Returns the report's warnings."""
         for name in NODES:
             self.stop(name)
-        self.assertNotEqual(self.cotrack("report", self.out).returncode, 2)
+        done = self.cotrack("report", self.out)
+        self.assertNotEqual(done.returncode, 2, done.stderr)
+        return done.stderr
 
     def assert_simulates_alike(self, fates=False):
         """The results' own scenario gives the leader's trace again, and so many faults."""
