@@ -95,8 +95,7 @@ static void take_orders(rig_t *self, ct_orders_t later)
     ct_node_t *node = self->node;
     ct_told_t *told, *restored;
     ct_error_t error;
-    ct_orders_t earlier = self->told ? self->told->orders : (ct_orders_t){0};
-    if (ct_told_new(self->scenario, earlier, later, &told, &error) != CT_OK) {
+    if (ct_told_new(self->scenario, self->told, later, &told, &error) != CT_OK) {
         reject(self, "", error.text);
         return;
     }
@@ -106,7 +105,7 @@ static void take_orders(rig_t *self, ct_orders_t later)
     ct_told_destroy(&self->told);
     self->told = told;
 
-    json_t *record = ct_told_record(told), *status = ct_told_status(told, node->tick);
+    json_t *record = ct_told_record(told, NULL), *status = ct_told_status(told, node->tick);
     fuzz_require_printable(status);
     REQUIRE(ct_told_from_record(&told->scenario, record, RUN, &restored, NULL) == CT_OK);
     REQUIRE(restored->scenario.fault_count == told->scenario.fault_count);

@@ -18,8 +18,8 @@ typedef enum { CT_ORDER_FAULT, CT_ORDER_HEAL, CT_ORDER_LEADER, CT_ORDER_KINDS } 
 typedef struct {
     uint64_t run;
     uint64_t id; /* Random, so that an order which is sent again is known. */
-    int number;  /* Its place in the run's sequence, from 1. */
     int64_t at;  /* The tick at which it takes effect. */
+    int number;  /* Its place in the run's sequence, from 1. */
     ct_order_kind_t kind;
     const char *text;                     /* YAML, which names no file. */
     uint8_t signature[CT_SIGNATURE_SIZE]; /* The operator's, of all the above; or zeros. */

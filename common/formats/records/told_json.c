@@ -22,10 +22,10 @@ static json_t *order_record(const ct_order_t *order)
                      ct_json_from_id(order->id), "signature", is_signed ? hex : NULL);
 }
 
-json_t *ct_told_record(const ct_told_t *self)
+json_t *ct_told_record(const ct_told_t *self, const json_t *earlier)
 {
-    json_t *orders = json_array();
-    for (int i = 0; i < self->orders.count; i++) {
+    json_t *orders = earlier ? json_copy(json_object_get(earlier, "orders")) : json_array();
+    for (int i = (int)json_array_size(orders); i < self->orders.count; i++) {
         if (json_array_append_new(orders, order_record(&self->orders.items[i])) != 0) {
             json_decref(orders);
             return NULL;
@@ -70,8 +70,7 @@ ct_status_t ct_told_from_record(const ct_scenario_t *base, const json_t *record,
     int64_t own_faults = ct_json_integer_at(record, "scenario_faults", -1);
     if (own_faults >= 0 && own_faults < base->fault_count)
         untold.fault_count = (int)own_faults;
-    ct_status_t status =
-        ct_told_new(&untold, (ct_orders_t){orders, (int)count}, (ct_orders_t){0}, out, error);
+    ct_status_t status = ct_told_new(&untold, NULL, (ct_orders_t){orders, (int)count}, out, error);
     free(orders);
     return status;
 }

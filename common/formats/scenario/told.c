@@ -5,13 +5,22 @@
 #include "read_order.h"
 
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* What some orders' texts were read into. Each ct_told_t that follows on shares it. */
+struct ct_told_values {
+    ct_arena_t arena;
+    struct ct_told_values *earlier;
+    atomic_int users;
+};
+
 typedef struct {
     ct_told_t *told;
+    ct_arena_t lists; /* Of orders, faults and changes, which no other ct_told_t shares. */
     ct_reader_t reader;
-    ct_fault_t *faults; /* With room for two more for each order. */
+    ct_fault_t *faults; /* With room for two more for each new order. */
     int *fault_orders;
 } folding_t;
 
@@ -138,61 +147,83 @@ static ct_status_t check_sequence(ct_orders_t orders, int64_t ticks, ct_error_t 
     return CT_OK;
 }
 
-static bool copy_orders(ct_told_t *self, ct_orders_t earlier, ct_orders_t later)
+static void *copy_with_room(ct_arena_t *arena, const void *items, int count, int room, size_t size)
 {
-    ct_arena_t *arena = &self->scenario.arena;
-    int count = earlier.count + later.count;
-    ct_order_t *orders = CT_ARENA_NEW(arena, ct_order_t, count);
-    for (int i = 0; orders && i < count; i++) {
-        orders[i] = i < earlier.count ? earlier.items[i] : later.items[i - earlier.count];
-        orders[i].text = ct_arena_printf(arena, "%s", orders[i].text);
-    }
-    self->orders = (ct_orders_t){orders, count};
-    return orders && !arena->failed;
+    void *copy = ct_arena_alloc(arena, count + room, size);
+    return copy && count > 0 ? memcpy(copy, items, count * size) : copy;
 }
 
-static ct_status_t fold(folding_t *self, ct_error_t *error)
+/* Gives the ct_told_t lists of its own, with `later` among its orders and room for their effects.
+ */
+static bool extend_lists(folding_t *self, ct_orders_t later)
+{
+    ct_told_t *told = self->told;
+    ct_scenario_t *scenario = &told->scenario;
+    ct_leader_spec_t *leader = &told->leader;
+    ct_arena_t *lists = &self->lists;
+    scenario->faults = self->faults = copy_with_room(lists, scenario->faults, scenario->fault_count,
+                                                     2 * later.count, sizeof(ct_fault_t));
+    told->fault_orders = self->fault_orders =
+        copy_with_room(lists, told->fault_orders, scenario->fault_count - told->own_faults,
+                       2 * later.count, sizeof(int));
+    leader->changes = copy_with_room(lists, leader->changes, leader->change_count, later.count,
+                                     sizeof(ct_change_t));
+    leader->change_room = leader->change_count + later.count;
+
+    int count = told->orders.count;
+    ct_order_t *orders =
+        copy_with_room(lists, told->orders.items, count, later.count, sizeof(ct_order_t));
+    for (int i = 0; orders && i < later.count; i++, count++) {
+        orders[count] = later.items[i];
+        orders[count].text = ct_arena_printf(&scenario->arena, "%s", later.items[i].text);
+    }
+    told->orders = (ct_orders_t){orders, count};
+    return orders && !lists->failed && !scenario->arena.failed;
+}
+
+static ct_status_t fold(folding_t *self, ct_orders_t later, ct_error_t *error)
 {
     static ct_status_t (*const apply[])(folding_t *, const ct_order_t *) = {
         [CT_ORDER_FAULT] = add_fault, [CT_ORDER_HEAL] = heal, [CT_ORDER_LEADER] = change_leader};
     ct_told_t *told = self->told;
     ct_scenario_t *scenario = &told->scenario;
-    ct_arena_t *arena = &scenario->arena;
-    CT_TRY(check_sequence(told->orders, scenario->ticks, error));
-    int room = 2 * told->orders.count;
-    self->faults = CT_ARENA_NEW(arena, ct_fault_t, told->own_faults + room);
-    told->fault_orders = self->fault_orders = CT_ARENA_NEW(arena, int, room);
-    if (arena->failed)
+    int first = told->orders.count;
+    if (!extend_lists(self, later))
         return CT_FAIL_MEMORY(error);
-    for (int i = 0; i < told->own_faults; i++)
-        self->faults[i] = scenario->faults[i];
-    scenario->faults = self->faults;
-
+    CT_TRY(check_sequence(told->orders, scenario->ticks, error));
     CT_TRY(ct_order_reader_open(&self->reader, scenario, false, error));
-    for (int i = 0; i < told->orders.count; i++)
+    for (int i = first; i < told->orders.count; i++)
         CT_TRY(apply[told->orders.items[i].kind](self, &told->orders.items[i]));
-    scenario->schedule = ct_schedule_new(scenario->faults, scenario->fault_count, arena);
-    return arena->failed ? CT_FAIL_MEMORY(error)
-                         : ct_check_link_faults(scenario, scenario->schedule, error);
+    scenario->schedule = ct_schedule_new(scenario->faults, scenario->fault_count, &self->lists);
+    return self->lists.failed || scenario->arena.failed
+               ? CT_FAIL_MEMORY(error)
+               : ct_check_link_faults(scenario, scenario->schedule, error);
 }
 
-ct_status_t ct_told_new(const ct_scenario_t *base, ct_orders_t earlier, ct_orders_t later,
+ct_status_t ct_told_new(const ct_scenario_t *base, const ct_told_t *earlier, ct_orders_t later,
                         ct_told_t **out, ct_error_t *error)
 {
-    ct_told_t *self = *out = malloc(sizeof *self);
-    if (!self)
+    struct ct_told_values *values = malloc(sizeof *values);
+    ct_told_t *self = *out = values ? malloc(sizeof *self) : NULL;
+    if (!self) {
+        free(values);
         return CT_FAIL_MEMORY(error);
-    *self = (ct_told_t){.scenario = *base, .own_faults = base->fault_count};
+    }
+    *self = earlier ? *earlier : (ct_told_t){.scenario = *base, .own_faults = base->fault_count};
     self->scenario.arena = (ct_arena_t){0};
-    if (base->leader) {
-        self->leader = *base->leader;
-        self->leader.change_room = 0;
+    if (self->scenario.leader) {
+        self->leader = *self->scenario.leader;
         self->scenario.leader = &self->leader;
     }
     folding_t folding = {.told = self};
-    ct_status_t status =
-        copy_orders(self, earlier, later) ? fold(&folding, error) : CT_FAIL_MEMORY(error);
+    ct_status_t status = fold(&folding, later, error);
     ct_order_reader_close(&folding.reader);
+
+    *values = (struct ct_told_values){self->scenario.arena, self->values, 1};
+    if (values->earlier)
+        values->earlier->users++;
+    self->values = values;
+    self->scenario.arena = folding.lists;
     if (status != CT_OK)
         ct_told_destroy(out);
     return status;
@@ -200,8 +231,15 @@ ct_status_t ct_told_new(const ct_scenario_t *base, ct_orders_t earlier, ct_order
 
 void ct_told_destroy(ct_told_t **self)
 {
-    if (*self)
-        ct_arena_release(&(*self)->scenario.arena);
+    if (!*self)
+        return;
+    for (struct ct_told_values *values = (*self)->values; values && --values->users == 0;) {
+        struct ct_told_values *earlier = values->earlier;
+        ct_arena_release(&values->arena);
+        free(values);
+        values = earlier;
+    }
+    ct_arena_release(&(*self)->scenario.arena);
     free(*self);
     *self = NULL;
 }

@@ -17,12 +17,14 @@ typedef struct {
     int own_faults;          /* The base's come first, and then the told ones. */
     const int *fault_orders; /* For each told fault, the number of its order. */
     ct_leader_spec_t leader;
+    struct ct_told_values *values;
 } ct_told_t;
 
-/* Applies `earlier` and then `later`, which may come from anywhere: no file is read. Borrows
- * `base`. If that has no leader's values, the leader's changes are kept but not read; reading them
- * uses BLAS. CT_ERR_INPUT says what is wrong with an order, or which limit it passes. */
-ct_status_t ct_told_new(const ct_scenario_t *base, ct_orders_t earlier, ct_orders_t later,
+/* Applies `later` on top of `earlier`, or of `base` if that is NULL. Only `later` is read, and it
+ * may come from anywhere: no file is opened. Borrows `base`, but `earlier` may be destroyed first.
+ * If `base` has no leader's values, the leader's changes are kept but not read; reading them uses
+ * BLAS. CT_ERR_INPUT says what is wrong with an order, or which limit it passes. */
+ct_status_t ct_told_new(const ct_scenario_t *base, const ct_told_t *earlier, ct_orders_t later,
                         ct_told_t **out, ct_error_t *error);
 void ct_told_destroy(ct_told_t **self);
 
@@ -32,7 +34,7 @@ ct_status_t ct_order_prepare(const ct_scenario_t *scenario, const ct_order_t *or
                              bool reads_files, char **out, ct_error_t *error);
 
 /* The fewest ticks ahead that the leader accepts the order of this number: time for it to reach
- * every node, each of which reads all the orders before it passes the new one on. */
+ * every node, each of which schedules all the faults anew before it passes the order on. */
 int64_t ct_order_notice(const ct_scenario_t *scenario, int number);
 
 #endif

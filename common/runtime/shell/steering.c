@@ -1,8 +1,8 @@
 /* Orders (docs/steering.md). The leader rules on the operator's. Every node then counts its orders
  * in its Hellos, and fetches those that it lacks from a neighbour that counts more.
  *
- * Checking signatures and reading texts is left to a thread, which makes a whole new ct_told_t. The
- * tick's thread only puts that in the place of the last. */
+ * Checking signatures and reading texts is left to a thread, which makes a new ct_told_t and frees
+ * old ones. The tick's thread only puts the new one in the place of the last. */
 #include "shell_private.h"
 
 #include "json_values.h"
@@ -45,7 +45,7 @@ struct ct_steering {
     ct_scenario_t base; /* Only the leader reads its changes: an agent's BLAS is the learner's. */
     const char *signer; /* The operator's key, or NULL on plain links. */
     ct_error_t closed;  /* Why the fleet takes no orders, or "". */
-    version_t now, retired; /* The thread frees the one before. */
+    version_t now, retired; /* The thread frees the retired one. */
     int64_t late;           /* Orders that it learned of after their tick. */
 
     ct_worker_t *worker; /* NULL until the first order. */
@@ -113,6 +113,14 @@ static int64_t first_effect(ct_orders_t orders, int first, bool of_leader)
     return CT_FOREVER;
 }
 
+/* Takes `version`. Freeing a long one here could make a tick late. */
+static void retire(ct_steering_t *self, version_t *version)
+{
+    release(&self->retired);
+    self->retired = *version;
+    *version = (version_t){0};
+}
+
 /* Takes `next`, which is the present version with more orders, or is empty. */
 static ct_status_t put_in_force(ct_shell_t *shell, version_t *next, ct_error_t *error)
 {
@@ -122,8 +130,7 @@ static ct_status_t put_in_force(ct_shell_t *shell, version_t *next, ct_error_t *
     ct_orders_t differing = next->told ? next->told->orders : orders_of(self);
     int first = next->told ? orders_of(self).count : 0;
     CT_TRY(ct_node_set_schedule(node, scenario->schedule, error));
-    release(&self->retired);
-    self->retired = self->now;
+    retire(self, &self->now);
     self->now = *next;
     *next = (version_t){0};
     ct_session_count_orders(shell->session, orders_of(self).count);
@@ -171,8 +178,8 @@ static void read_orders(void *context)
     }
     ct_orders_t later = {job->orders, job->count};
     version_t *result = &job->result;
-    if (ct_told_new(&self->base, orders_of(self), later, &result->told, &job->problem) == CT_OK &&
-        !(result->record = ct_told_record(result->told))) {
+    if (ct_told_new(&self->base, self->now.told, later, &result->told, &job->problem) == CT_OK &&
+        !(result->record = ct_told_record(result->told, self->now.record))) {
         release(result);
         ct_error_set(&job->problem, "out of memory");
     }
@@ -380,7 +387,8 @@ static ct_status_t finish_job(ct_shell_t *shell, ct_error_t *error)
         log_orders(shell, first);
         self->recall_at_ns = 0;
     }
-    release(&job->result);
+    if (job->result.told)
+        retire(self, &job->result);
     return CT_OK;
 }
 
@@ -440,7 +448,7 @@ ct_status_t ct_steering_restore(ct_shell_t *shell, const json_t *saved, ct_error
                       "the saved orders are not used: %s", problem.text);
         return CT_OK;
     }
-    version.record = ct_told_record(version.told);
+    version.record = ct_told_record(version.told, NULL);
     self->late = ct_min(ct_max(ct_json_integer_at(record, "late", 0), 0), CT_MAX_ORDERS);
     status = version.record ? put_in_force(shell, &version, error) : CT_FAIL_MEMORY(error);
     release(&version);
