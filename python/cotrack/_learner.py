@@ -18,7 +18,7 @@ from ._task import Method, Output, new_task, read_leader, read_output, save
 def _read_run(x: Any, u: ArrayLike | None) -> tuple[Array, Array]:
     if is_system(x):
         raise InputError("gains are learned from data, not from a model: pass what"
-                         " control.forced_response(system, inputs=u) returns")
+                         " control.forced_response(system, U=u) returns")
     if u is None:
         if not hasattr(x, "states") or x.states is None or x.inputs is None:
             raise InputError("u is missing, and x is not a response with states and inputs")

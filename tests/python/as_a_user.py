@@ -27,7 +27,7 @@ class User(unittest.TestCase):
 
     def test_learn_matches_dlqr(self):
         u = np.random.default_rng(1).normal(size=50)
-        response = control.forced_response(SAMPLED, inputs=u)
+        response = control.forced_response(SAMPLED, U=u)
         assert_allclose(cotrack.learn(response.states.T, u).K, K, rtol=1e-7)
         assert_allclose(cotrack.learn(response).K, K, rtol=1e-7)
 
