@@ -1,9 +1,9 @@
 /* An edge list, as spreadsheets, NetworkX, MATLAB and Gephi save it. */
 #include "graph.h"
 
-#include "csv.h"
 #include "decode.h"
 #include "number.h"
+#include "table_lines.h"
 
 #include <search.h>
 #include <stdio.h>
@@ -12,6 +12,18 @@
 
 enum { MAX_CELLS = 32 };
 enum { SENDER, RECEIVER, WEIGHT, ROLES };
+
+/* The sender's first few are common names of nodes too, so they make no titles of the rows above.
+ */
+enum { NAMELIKE_HEADINGS = 3 };
+static const ct_headings_t HEADINGS[ROLES] = {
+    [SENDER] = (const char *const[]){"node1", "node_1", "parent", "from", "source", "src", "sender",
+                                     "from_node", "EndNodes_1", NULL},
+    [RECEIVER] =
+        (const char *const[]){"to", "target", "dst", "dest", "destination", "receiver", "listener",
+                              "child", "node2", "node_2", "to_node", "EndNodes_2", NULL},
+    [WEIGHT] = (const char *const[]){"weight", "weights", "w", NULL},
+};
 
 typedef struct {
     ct_cell_t cells[MAX_CELLS]; /* Empty past the end of the row. */
@@ -27,6 +39,7 @@ typedef struct {
     ct_graph_t *graph;
     ct_csv_t *csv;
     int columns[ROLES]; /* The weight's may be -1. */
+    const char *header; /* The line that named them, or NULL. */
     node_t *nodes;
     void *by_name; /* A search tree of those. */
     ct_error_t *error;
@@ -43,16 +56,16 @@ static bool is_number(ct_cell_t cell, double *out)
                            out);
 }
 
-/* False for a line that holds no data. */
-static bool split(const char *line, row_t *row)
+static char separator_of(const char *line)
 {
-    line += strspn(line, " ");
-    if (*line == '#' || *line == '%' || strncasecmp(line, "sep=", 4) == 0 ||
-        !line[strspn(line, " \t,;\x1a")])
-        return false;
-    for (const char *choice = ";\t, "; !row->separator; choice++)
-        if (*choice == ' ' || memchr(line, *choice, strcspn(line, "{#")))
-            row->separator = *choice;
+    for (const char *choice = ";\t|,"; *choice; choice++)
+        if (memchr(line, *choice, strcspn(line, "{#")))
+            return *choice;
+    return ' ';
+}
+
+static void split(const char *line, row_t *row)
+{
     int count = 0;
     for (ct_cell_t cell; count < MAX_CELLS && ct_cell_next(&line, row->separator, &cell);) {
         const char *remark = memchr(cell.text, '#', cell.length);
@@ -65,39 +78,61 @@ static bool split(const char *line, row_t *row)
     }
     while (count < MAX_CELLS)
         row->cells[count++] = ct_cell_of("");
-    return true;
 }
 
 static int find_column(const row_t *row, int role)
 {
-    static const char *const titles[ROLES][16] = {
-        [SENDER] = {"from", "source", "src", "sender", "parent", "node1", "node_1", "from_node",
-                    "EndNodes_1"},
-        [RECEIVER] = {"to", "target", "dst", "dest", "destination", "receiver", "listener", "child",
-                      "node2", "node_2", "to_node", "EndNodes_2"},
-        [WEIGHT] = {"weight", "weights", "w"},
-    };
     for (int i = 0; i < MAX_CELLS; i++)
-        for (const char *const *title = titles[role]; *title; title++)
+        for (ct_headings_t title = HEADINGS[role]; *title; title++)
             if (ct_cell_is(row->cells[i], *title))
                 return i;
     return -1;
 }
 
-/* Whether the first row is a header; if so, it says which column is which. */
-static bool take_header(reading_t *self, const row_t *row)
+/* If the row names both ends, it says which column is which. */
+static bool take_header(reading_t *self, const char *line, const row_t *row)
+{
+    if (find_column(row, SENDER) < 0 || find_column(row, RECEIVER) < 0)
+        return false;
+    for (int role = 0; role < ROLES; role++)
+        self->columns[role] = find_column(row, role);
+    self->header = ct_arena_printf(self->graph->arena, "%s", line);
+    return true;
+}
+
+/* Whether a line is a link whatever else the file holds, though perhaps a faulty one. */
+static bool is_link(const char *line)
+{
+    ct_cell_t first;
+    return ct_cell_next(&line, separator_of(line), &first) &&
+           (ct_cell_is_number(first) || ct_cell_is(first, "leader"));
+}
+
+static ct_status_t read_header(reading_t *self, row_t *row)
+{
+    ct_headings_t ends[] = {HEADINGS[SENDER] + NAMELIKE_HEADINGS, HEADINGS[RECEIVER]};
+    const char *line;
+    CT_TRY(ct_csv_find_header(self->csv, (ct_table_kind_t){ends, CT_COUNT(ends), is_link}, &line,
+                              &row->separator, self->error));
+    if (line) {
+        split(line, row);
+        take_header(self, line, row);
+    }
+    return CT_OK;
+}
+
+/* For a row above all the links: a title, or a header in other words. */
+static bool is_title(const row_t *row)
 {
     static const char *const pairs[][2] = {{"i", "j"}, {"u", "v"}, {"s", "t"}};
-    int sender = find_column(row, SENDER), receiver = find_column(row, RECEIVER);
-    int weight = find_column(row, WEIGHT);
-    if (sender >= 0 && receiver >= 0) {
-        memcpy(self->columns, (int[]){sender, receiver, weight}, sizeof self->columns);
-        return true;
-    }
+    ct_cell_t first = row->cells[0], second = row->cells[1], third = row->cells[2];
     for (int i = 0; i < CT_COUNT(pairs); i++)
-        if (ct_cell_is(row->cells[0], pairs[i][0]) && ct_cell_is(row->cells[1], pairs[i][1]))
+        if (ct_cell_is(first, pairs[i][0]) && ct_cell_is(second, pairs[i][1]))
             return true;
-    return weight == WEIGHT;
+    bool is_prose = row->separator == ' ' && third.length > 0 && *third.text != '{' &&
+                    !ct_cell_is_number(third);
+    return second.length == 0 || is_prose || memchr(first.text, ' ', first.length) ||
+           memchr(first.text, ':', first.length) || find_column(row, WEIGHT) == WEIGHT;
 }
 
 /* So that a2 comes before a10. */
@@ -200,24 +235,33 @@ static int count_numbers(const reading_t *self, const row_t *row)
 static ct_status_t read_links(reading_t *self)
 {
     row_t row = {0};
+    CT_TRY(read_header(self, &row));
     bool began_with_words = false;
-    for (int rows = 0;;) {
+    for (int links = 0;;) { /* Counted up to 2. */
         const char *line = NULL;
-        CT_TRY(ct_csv_next(self->csv, ",;\t", &line, self->error));
+        CT_TRY(ct_csv_next(self->csv, CT_SEPARATORS, &line, self->error));
         if (!line)
             break;
-        if (!split(line, &row))
+        line += strspn(line, " ");
+        if (ct_line_is_blank(line) || strchr("#%", *line) || strncasecmp(line, "sep=", 4) == 0 ||
+            (self->header && strcmp(line, self->header) == 0))
             continue;
-        if (rows == 0 && take_header(self, &row)) {
-            rows++;
+        bool may_be_title = !self->header && links == 0;
+        bool may_follow_title = links == 1 && began_with_words;
+        char before = row.separator;
+        if (may_be_title || (may_follow_title && before == ' '))
+            row.separator = separator_of(line);
+        split(line, &row);
+        if (may_be_title && (take_header(self, line, &row) || (!is_link(line) && is_title(&row))))
             continue;
-        }
-        if (rows == 0)
+        if (may_be_title) {
             began_with_words = count_numbers(self, &row) == 0;
-        else if (rows == 1 && began_with_words && count_numbers(self, &row) == 2)
-            start_over(self); /* They were a header, in words of the user's own. */
+        } else if (may_follow_title &&
+                   (row.separator != before || count_numbers(self, &row) == 2)) {
+            start_over(self); /* They were a title or a header, in words of the user's own. */
+        }
         CT_TRY(read_link(self, &row));
-        rows += rows < 2; /* Only the first two are special. */
+        links += links < 2;
     }
     if (self->graph->link_count == 0)
         return CT_FAIL(self->error, CT_ERR_INPUT, "has no links: expected rows such as `a1,a2`");

@@ -360,9 +360,13 @@ ct_status_t ct_field_series(ct_field_t field, const char *meaning, ct_mat_t *out
     ct_written_matrix_t written = {0};
     CT_TRY(parse(field, &series, &written));
     *out = written.M;
+    ct_error_t warning;
+    ct_error_set(&warning, "left out %d column%s of text, starting at column %d",
+                 written.text_columns, plural(written.text_columns), written.first_text_column);
+    if (written.text_columns > 0)
+        CT_TRY(ct_field_warn(field, warning.text));
     if (written.gaps == 0)
         return CT_OK;
-    ct_error_t warning;
     ct_error_set(&warning, "left out %d row%s with a missing value, starting at line %d",
                  written.gaps, plural(written.gaps), written.first_gap_line);
     return ct_field_warn(field, warning.text);

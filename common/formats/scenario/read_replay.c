@@ -1,8 +1,8 @@
 /* A link fault's `replay`: a trace of delays and losses, from a CSV file or written in place. */
 #include "sections.h"
 
-#include "csv.h"
 #include "number.h"
+#include "table_lines.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -29,9 +29,12 @@ typedef struct {
 
 typedef struct {
     char separator; /* '\n' in a file with one column. */
-    int column;     /* Negative until the header is read. */
-    int blanks;     /* Blank lines since the last row. */
+    int column;
+    bool has_header;
+    int blanks; /* Empty rows since the last. They are losses, unless they end the file. */
 } layout_t;
+
+static const char *const HEADINGS[] = {"delay", "delay (ticks)", "delay [ticks]", NULL};
 
 static ct_status_t append(trace_t *trace, double delay, ct_error_t *error)
 {
@@ -79,71 +82,69 @@ static ct_status_t append_cell(trace_t *trace, ct_cell_t cell, ct_error_t *error
                    CT_MAX_DELAY, CT_EXCERPT(text));
 }
 
-static bool find_column(const char *header, layout_t *layout)
-{
-    for (const char *separator = ",;\t "; *separator; separator++) {
-        ct_cell_t cell;
-        int count = 0;
-        for (const char *rest = header; ct_cell_next(&rest, *separator, &cell); count++)
-            if (layout->column < 0 && ct_cell_is(cell, "delay"))
-                layout->column = count;
-        layout->separator = (char)(count > 1 ? *separator : '\n');
-        if (layout->column >= 0)
-            return true;
-    }
-    return false;
-}
-
 static ct_status_t read_row(trace_t *trace, const char *line, layout_t *layout, ct_error_t *error)
 {
-    /* With one column, a blank line is an empty cell, unless it only trails the last row. */
-    for (; layout->blanks > 0 && layout->separator == '\n'; layout->blanks--)
+    for (; layout->blanks > 0; layout->blanks--)
         CT_TRY(append(trace, NAN, error));
-    ct_cell_t cell;
+    /* Some programs leave out empty cells at the end. A short row of words is no such row. */
+    ct_cell_t cell = ct_cell_of(""),
+              short_row = ct_cell_of(strpbrk(line, "0123456789") ? "" : line);
     for (int i = 0; i <= layout->column; i++)
         if (!ct_cell_next(&line, layout->separator, &cell))
-            return append(trace, NAN, error); /* Some programs leave out empty cells at the end. */
-    return append_cell(trace, cell, error);
+            return append_cell(trace, short_row, error);
+    bool is_unit = trace->count == 0 && ct_cell_is(ct_cell_trim(cell, "()[]s"), "tick");
+    return is_unit ? CT_OK : append_cell(trace, cell, error);
 }
 
-/* A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments. */
-static bool is_remark(ct_cell_t line, const layout_t *layout)
+/* A row of a file that has no header. */
+static bool is_bare_row(const char *line)
 {
-    if (layout->column < 0 && strncmp(line.text, "sep=", strlen("sep=")) == 0)
-        return true;
-    bool is_error = !strchr(line.text, ' ') && strchr("!?", line.text[line.length - 1]);
-    return strchr("#%", *line.text) && !is_error && strncasecmp(line.text, "#n/a", 4) != 0;
+    ct_cell_t whole = ct_cell_trim(ct_cell_of(line), " \t\"");
+    return !strchr(line, ',') && (means_lost(whole) || ct_cell_is_number(whole));
 }
 
 static ct_status_t read_line(trace_t *trace, const char *line, layout_t *layout, ct_error_t *error)
 {
-    const char *start = line + strspn(line, " \t");
-    if (!*start) {
-        layout->blanks += layout->column >= 0 && layout->blanks < MAX_ROWS;
+    ct_cell_t whole = ct_cell_trim(ct_cell_of(line), " \t\x1a");
+    bool has_cells =
+        layout->separator == '\n' || (layout->separator != ' ' && strchr(line, layout->separator));
+    if (layout->separator == '\n' ? whole.length == 0 : ct_line_is_blank(line)) {
+        layout->blanks +=
+            has_cells && (layout->has_header || trace->count > 0) && layout->blanks < MAX_ROWS;
         return CT_OK;
     }
-    if (layout->column < 0 && find_column(start + strspn(start, "#% "), layout))
+    if (ct_line_is_comment(line) || strncmp(whole.text, "sep=", strlen("sep=")) == 0 ||
+        ct_line_find_heading(line, layout->separator, HEADINGS) == layout->column)
         return CT_OK;
-    ct_cell_t whole = ct_cell_trim(ct_cell_of(start), " \t");
-    if (is_remark(whole, layout))
-        return CT_OK;
-    if (layout->column < 0) {
-        if (strchr(start, ',') || !(means_lost(whole) || parse_number(whole, &(double){0})))
-            return CT_FAIL(error, CT_ERR_INPUT, "no column is named `delay` in `%.*s`",
-                           CT_EXCERPT(start));
-        *layout = (layout_t){.separator = '\n'}; /* One column needs no header. */
-    }
+    if (!layout->has_header && trace->count == 0 && !is_bare_row(line))
+        return CT_FAIL(error, CT_ERR_INPUT, "no column is named `delay` in `%.*s`",
+                       CT_EXCERPT(whole.text));
     return read_row(trace, line, layout, error);
+}
+
+static ct_status_t read_header(ct_csv_t *csv, layout_t *layout, ct_error_t *error)
+{
+    ct_table_kind_t kind = {(ct_headings_t[]){HEADINGS}, 1, is_bare_row};
+    const char *header;
+    char separator;
+    CT_TRY(ct_csv_find_header(csv, kind, &header, &separator, error));
+    *layout = (layout_t){.separator = '\n'}; /* One column needs no header. */
+    if (header)
+        *layout = (layout_t){.separator = separator,
+                             .column = ct_line_find_heading(header, separator, HEADINGS),
+                             .has_header = true};
+    return CT_OK;
 }
 
 /* `*line_number` is set to that of a bad line. */
 static ct_status_t read_lines(trace_t *trace, ct_csv_t *csv, int64_t *line_number,
                               ct_error_t *error)
 {
-    layout_t layout = {.column = -1};
+    layout_t layout;
+    CT_TRY(read_header(csv, &layout, error));
     for (;;) {
         const char *line;
-        CT_TRY(ct_csv_next(csv, ",;\t", &line, error));
+        CT_TRY(ct_csv_next(csv, CT_SEPARATORS, &line, error));
         if (!line)
             return CT_OK;
         ct_status_t status = read_line(trace, line, &layout, error);

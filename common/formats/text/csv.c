@@ -46,6 +46,15 @@ void ct_csv_close(ct_csv_t **self)
     *self = NULL;
 }
 
+ct_status_t ct_csv_rewind(ct_csv_t *self, ct_error_t *error)
+{
+    if (fseek(self->file, 0, SEEK_SET) != 0)
+        return CT_FAIL(error, CT_ERR_INPUT, "cannot be read twice (%s); save it as a file",
+                       strerror(errno));
+    *self = (ct_csv_t){.file = self->file, .decoded = self->decoded, .line = self->line};
+    return CT_OK;
+}
+
 void ct_csv_allow_zeros(ct_csv_t *self)
 {
     self->allows_zeros = true;

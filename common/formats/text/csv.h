@@ -14,6 +14,8 @@ typedef struct ct_csv ct_csv_t;
 /* "-" is standard input. Errors leave it to the caller to name the file. */
 ct_status_t ct_csv_open(const char *path, ct_csv_t **out, ct_error_t *error);
 void ct_csv_close(ct_csv_t **self);
+/* Goes back to the first line. A pipe cannot. */
+ct_status_t ct_csv_rewind(ct_csv_t *self, ct_error_t *error);
 
 /* The next line, valid until the next call; NULL at the end. A cell in quotes may hold line ends,
  * where a cell begins after one of `separators`. */

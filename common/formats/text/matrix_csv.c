@@ -59,9 +59,8 @@ static char separator_of(ct_cell_t line)
 }
 
 /* Whether a line is a row of the matrix, perhaps a faulty one, rather than a title or header. */
-static bool is_data(const char *line)
+static bool is_data(const char *line, char separator)
 {
-    char separator = separator_of(ct_cell_of(line));
     int numbers = 0, words = 0;
     for (ct_cell_t cell; next_cell(&line, separator, &cell);) {
         double value = 0;
@@ -119,6 +118,27 @@ static void see_title(table_t *self, const char *line)
         ct_series_see_title(&self->series, line, separator_of(ct_cell_of(line)));
 }
 
+static char separator_of_row(const char *first_row)
+{
+    /* In "1, 2;" the semicolon ends a MATLAB row. */
+    ct_cell_t whole = ct_cell_of(first_row), cells = ct_cell_trim(whole, " ;");
+    bool matlab = holds(cells, ", ") || holds(cells, ".");
+    return separator_of(matlab || !holds(cells, ",") ? cells : whole);
+}
+
+/* `first` is the first row, and `rest` the lines after it, or NULL. */
+static void survey(table_t *self, const char *first, char *rest)
+{
+    ct_series_survey_row(&self->series, first, self->separator);
+    while (rest) {
+        const char *line = strsep(&rest, "\n");
+        if (!is_blank_or_comment(line) && *line != '#')
+            ct_series_survey_row(&self->series, line, self->separator);
+        if (rest)
+            rest[-1] = '\n';
+    }
+}
+
 static ct_status_t read_table(table_t *self, char *text, ct_error_t *error)
 {
     bool series = self->rows.series != NULL;
@@ -131,14 +151,14 @@ static ct_status_t read_table(table_t *self, char *text, ct_error_t *error)
         if (!self->separator) {
             bool header = !self->labelled && heads_labels(line);
             self->labelled |= header;
-            if (header || !is_data(line)) {
+            char known = (char)(series ? ct_series_separator(&self->series, line) : 0);
+            if (header || !is_data(line, (char)(known ? known : separator_of(ct_cell_of(line))))) {
                 see_title(self, line);
                 continue;
             }
-            /* In "1, 2;" the semicolon ends a MATLAB row. */
-            ct_cell_t whole = ct_cell_of(line), cells = ct_cell_trim(whole, " ;");
-            bool matlab = holds(cells, ", ") || holds(cells, ".");
-            self->separator = separator_of(matlab || !holds(cells, ",") ? cells : whole);
+            self->separator = (char)(known ? known : separator_of_row(line));
+            if (series && !self->rows.series->columns)
+                survey(self, line, text);
         }
         ct_status_t status = series ? ct_series_read_row(&self->series, line, number,
                                                          self->separator, self->labelled, error)
@@ -165,6 +185,8 @@ ct_status_t ct_table_parse_csv(ct_arena_t *arena, const char *text, const ct_ser
         status = ct_rows_finish(&table.rows, arena, false, &out->M, error);
     out->gaps = table.series.gaps;
     out->first_gap_line = table.series.first_gap_line;
+    out->text_columns = table.series.text_columns;
+    out->first_text_column = table.series.first_text_column;
     /* NumPy saves any vector as a column. */
     out->flat = table.rows.rows == 1 || table.rows.cols == 1;
     out->lost_column =

@@ -12,8 +12,8 @@ enum {
 };
 
 /* A series is a table with a row for each time. Only its size in all is limited. As CSV it is read
- * like a log: a row that lacks a value is left out, its header may be repeated, and the column that
- * the header calls the time is moved to the front. */
+ * like a log: a row that lacks a value and a column of text are left out, its header may be
+ * repeated, and the column that the header calls the time is moved to the front. */
 typedef struct {
     /* NULL, or the only columns to read, in this order: headings or numbers from 1, ended by NULL.
      */
@@ -24,7 +24,8 @@ typedef struct {
     ct_mat_t M;
     bool flat; /* A plain run of numbers, which the writer may mean as a row or as a column. */
     bool lost_column; /* One column of a table whose every row has an empty cell after it. */
-    int gaps, first_gap_line; /* The rows of a series that were left out. */
+    int gaps, first_gap_line;            /* The rows of a series that were left out. */
+    int text_columns, first_text_column; /* And its columns, counted from 1. */
 } ct_written_matrix_t;
 
 /* Why such a column is not taken as a diagonal. */

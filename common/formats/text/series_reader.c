@@ -1,7 +1,7 @@
 #include "series_reader.h"
 
-#include "csv.h"
 #include "number.h"
+#include "table_lines.h"
 
 #include <string.h>
 
@@ -44,12 +44,6 @@ static int find_time(const ct_series_reader_t *self)
     return column;
 }
 
-static int count_cells(const char *line, char separator)
-{
-    ct_cell_t cells[CT_MAX_MATRIX_SIDE];
-    return split(cells, line, separator);
-}
-
 /* The header is the first title to name the time, since a row of units may do so too. But words
  * between spaces may be prose, and yield to a later title of another length that names it. */
 void ct_series_see_title(ct_series_reader_t *self, const char *line, char separator)
@@ -57,31 +51,70 @@ void ct_series_see_title(ct_series_reader_t *self, const char *line, char separa
     ct_series_reader_t next = {.rows = self->rows, .header = line, .header_separator = separator};
     if (find_time(self) == NO_COLUMN ||
         (self->header_separator == ' ' && find_time(&next) != NO_COLUMN &&
-         (separator != ' ' || count_cells(line, ' ') != count_cells(self->header, ' '))))
+         (separator != ' ' || ct_line_width(line, ' ') != ct_line_width(self->header, ' '))))
         *self = next;
+}
+
+char ct_series_separator(const ct_series_reader_t *self, const char *first_row)
+{
+    bool shared = self->header_separator != ' ' && find_time(self) != NO_COLUMN &&
+                  ct_line_width(first_row, self->header_separator) > 1;
+    return (char)(shared ? self->header_separator : 0);
 }
 
 /* From the header if there is one, since the first row may lack its last value. */
 static void find_width(ct_series_reader_t *self, const char *first_row, char separator)
 {
-    self->width = count_cells(first_row, separator);
-    int headings = self->header ? count_cells(self->header, self->header_separator) : 0;
+    self->width = ct_line_width(first_row, separator);
+    int headings = self->header ? ct_line_width(self->header, self->header_separator) : 0;
     if (self->header_separator == ' ' && (separator != ' ' || headings != self->width))
         self->header = NULL; /* Its words are not the columns. */
     else if (find_time(self) != NO_COLUMN && headings > 1)
         self->width = headings;
+    if (self->width > CT_MAX_MATRIX_SIDE)
+        self->width = CT_MAX_MATRIX_SIDE;
+}
+
+/* A faulty number, such as `1O` or `3 m`, is no text. A date or a time of day is. */
+static bool is_text(ct_cell_t cell)
+{
+    int marks = 0;
+    for (size_t i = 1; i < cell.length; i++)
+        marks += strchr(":/-", cell.text[i]) != NULL;
+    return !ct_cell_is_missing(cell) && (marks >= 2 || !strchr("+-.#0123456789", *cell.text));
+}
+
+void ct_series_survey_row(ct_series_reader_t *self, const char *line, char separator)
+{
+    if (self->header && strcmp(line, self->header) == 0)
+        return;
+    ct_cell_t cell;
+    for (int i = 0; i < CT_MAX_MATRIX_SIDE && ct_cell_next(&line, separator, &cell); i++)
+        if (self->kinds[i] == CT_COLUMN_NUMBERS || ct_cell_is_number(cell))
+            self->kinds[i] = CT_COLUMN_NUMBERS;
+        else if (is_text(cell))
+            self->kinds[i] = CT_COLUMN_TEXT;
+}
+
+static void choose_all_but_text(ct_series_reader_t *self, bool labelled)
+{
+    int time = find_time(self);
+    time = self->columns[self->column_count++] = time < 0 || time >= self->width ? labelled : time;
+    for (int column = labelled; column < self->width; column++) {
+        if (column == time)
+            continue;
+        if (self->kinds[column] != CT_COLUMN_TEXT)
+            self->columns[self->column_count++] = column;
+        else if (self->text_columns++ == 0)
+            self->first_text_column = column + 1;
+    }
 }
 
 static ct_status_t choose_columns(ct_series_reader_t *self, bool labelled, ct_error_t *error)
 {
     const char *const *chosen = self->rows->series->columns;
     if (!chosen) {
-        int time = find_time(self);
-        time = self->columns[self->column_count++] =
-            time < 0 || time >= self->width ? labelled : time;
-        for (int column = labelled; column < self->width; column++)
-            if (column != time)
-                self->columns[self->column_count++] = column;
+        choose_all_but_text(self, labelled);
         return CT_OK;
     }
     for (; *chosen; chosen++) {

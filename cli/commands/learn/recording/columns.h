@@ -2,11 +2,9 @@
 #ifndef CT_COLUMNS_H
 #define CT_COLUMNS_H
 
-#include "csv.h"
 #include "options.h"
 #include "recording.h"
-
-#define CT_SEPARATORS ",;\t|"
+#include "table_lines.h"
 
 typedef struct {
     int index; /* From 0. */

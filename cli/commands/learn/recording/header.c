@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_TITLE_ROWS = 1000 };
-
 typedef struct {
     ct_log_lines_t *lines;
     const ct_recording_options_t *options;
@@ -46,16 +44,6 @@ static void note_fault(search_t *self, const ct_error_t *problem)
         ct_error_set(&self->fault, "row %" PRId64 ": %s", self->lines->number, problem->text);
 }
 
-/* Up to the last cell that is not empty. */
-static int width_of(const char *line, char separator)
-{
-    int width = 0;
-    ct_cell_t cell;
-    for (int count = 1; ct_cell_next(&line, separator, &cell); count++)
-        width = cell.length ? count : width;
-    return width;
-}
-
 /* Whether a line with headings that are numbers is a header, as in `t,1,2` or pandas' `0,1,2`. */
 static bool has_numbers_as_names(const search_t *self, const char *line)
 {
@@ -85,7 +73,7 @@ static bool begins_numbered_data(search_t *self, const char *line)
         ct_error_t problem;
         if (ct_columns_count(&columns, line, *separator, self->options, &problem) !=
             CT_HEADER_YES) {
-            if (width_of(line, *separator) > 1 && !*self->fault.text)
+            if (ct_line_width(line, *separator) > 1 && !*self->fault.text)
                 note_fault(self, &problem);
             continue;
         }
@@ -94,7 +82,7 @@ static bool begins_numbered_data(search_t *self, const char *line)
         int words = used - numbers - count_cells(&columns, used, line, ct_cell_is_missing);
         if (numbers <= words)
             continue;
-        if (header->separator != *separator || header->count < width_of(line, *separator) ||
+        if (header->separator != *separator || header->count < ct_line_width(line, *separator) ||
             header->count > columns.count + (*separator != ' '))
             *header = columns;
         return true;
@@ -144,7 +132,7 @@ static void try_header(search_t *self, const char *line)
                      columns.count == self->columns->count && self->header_is_full;
     if (!units_row) {
         *self->columns = columns;
-        self->header_is_full = width_of(line, columns.separator) > 1;
+        self->header_is_full = ct_line_width(line, columns.separator) > 1;
     }
 }
 
@@ -165,7 +153,7 @@ static ct_status_t try_line(search_t *self, const char *line, ct_error_t *error)
 static ct_status_t search(search_t *self, ct_error_t *error)
 {
     const char *line = NULL;
-    for (int passed = 0; passed < MAX_TITLE_ROWS && !self->found; passed++) {
+    for (int passed = 0; passed < CT_MAX_TITLE_ROWS && !self->found; passed++) {
         CT_TRY(ct_log_lines_next(self->lines, self->columns->separator, &line, error));
         if (!line)
             break;

@@ -2,7 +2,6 @@
 
 #include "columns.h"
 #include "matfile.h"
-#include "number.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -54,23 +53,4 @@ ct_status_t ct_log_lines_put_back(ct_log_lines_t *self, const char *line, int64_
     self->held[self->held_count].text = copy;
     self->held[self->held_count++].number = number;
     return CT_OK;
-}
-
-bool ct_line_is_blank(const char *line)
-{
-    return line[strspn(line, CT_SEPARATORS " \"\x1a")] == '\0';
-}
-
-bool ct_line_is_comment(const char *line)
-{
-    line += strspn(line, " \t");
-    /* #N/A and #REF! are a spreadsheet's failed cells. */
-    bool failed_cell = line[0] == '#' && line[1] >= 'A' && line[1] <= 'Z' && line[2] < 'a';
-    return (*line == '#' && !failed_cell) || *line == '%';
-}
-
-bool ct_cell_is_number(ct_cell_t cell)
-{
-    double value;
-    return ct_number_parse(cell.text, cell.length, ct_cell_decimal_mark(cell), &value);
 }

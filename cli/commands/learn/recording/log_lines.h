@@ -3,9 +3,9 @@
 #ifndef CT_LOG_LINES_H
 #define CT_LOG_LINES_H
 
-#include "csv.h"
 #include "labels.h"
 #include "recording.h"
+#include "table_lines.h"
 
 typedef struct {
     ct_csv_t *csv;
@@ -31,9 +31,5 @@ ct_status_t ct_log_lines_next(ct_log_lines_t *self, char separator, const char *
 /* Makes a copy of `line` the next one. There is room for two. */
 ct_status_t ct_log_lines_put_back(ct_log_lines_t *self, const char *line, int64_t number,
                                   ct_error_t *error);
-
-bool ct_line_is_blank(const char *line);
-bool ct_line_is_comment(const char *line);
-bool ct_cell_is_number(ct_cell_t cell);
 
 #endif

@@ -88,11 +88,23 @@ Test(graph, edge_lists_read_as_people_save_them)
         "a1 -> a2 0.5 # weak, for now\na2 -> a10\na2 -> a10\n",
         "speaker;hearer\n1;2;0.5\n2;10\n",
         "node_a,node_b,weight\na1,a2,0.5\na2,a10\n",
+        "From A to B,,\nNodes,3,\n,,\nto,from,weight\na2,a1,0.5\nto,from,weight\na10,a2\n",
+        "From the roof to the yard\nSite B\nsource target weight\na1 a2 0.5\na2 a10\n",
+        "Links of the rig, in May\nDate: 2024-05-01\nNetwork\n\na1|a2|0.5\na2|a10\n",
+        "Our network\na1,a2,0.5\na2,a10\n",
+        "# target source weight\n2 1 0.5\n10 2 1\n",
+        "# links from senders to listeners\n1 2 0.5\n2 10 1\n",
     };
     for (int i = 0; i < CT_COUNT(files); i++) {
         scratch_write("edges.csv", files[i]);
         cr_expect_str_eq(links_of(READ(FROM_FILE)), "a1:leader a2:a1*0.5 a10:a2", "%s", files[i]);
     }
+    scratch_write("edges.csv", "node2,node3\nnode1,node2\n"); /* Names that could be headings. */
+    cr_expect_str_eq(links_of(READ(FROM_FILE)), "node1:leader node2:node1 node3:node2");
+    scratch_write("edges.csv", "from,to\nnode1,node2\n");
+    cr_expect_str_eq(links_of(READ(FROM_FILE)), "node1:leader node2:node1");
+    scratch_write("edges.csv", "leader,source\nsource,target\n");
+    cr_expect_str_eq(links_of(READ(FROM_FILE)), "source:leader target:source");
     scratch_write("edges.csv", "1,0\n2,1\n1,2\n");
     cr_expect_str_eq(links_of(READ(FROM_FILE, "graph.direction=two_way")), "a1:leader,a2 a2:a1");
 }
@@ -107,6 +119,8 @@ Test(graph, a_bad_one_is_refused_with_its_cause)
     static const char *const files[][2] = {
         {"from,to\n", "has no links"},
         {"0,1\n1\n", "line 2: expected a sender and a receiver"},
+        {"Title\nfrom,to\na1\n", "line 3: expected a sender and a receiver"},
+        {"a1,a2,heavy\na2,a3\n", "line 1: expected a weight"},
         {"0,1\n1,1\n", "line 2: `1` cannot hear itself"},
         {"1,0\n", "line 1: the leader, which is node 0, cannot hear `1`"},
         {"0,1,-2\n", "line 1: expected a weight above 0, not `-2`"},

@@ -22,6 +22,12 @@ Test(replay, reads_every_spelling_alike)
         "\"sent at\"\t\"delay\"\n1\t\n2\t0\n3\tinf\n4\t\n5\t3.0000000000000004\n",
         "# delay\nnan\n0.0e+00\nnan\nnan\n3.0e+00\n",
         "NaN\n0\n\nNaN\n3\n",
+        "Wifi delay\nRate 50\n\nseq|delay\n-|ticks\n1|\n2|0\nseq|delay\n3|\n4|\n5|3\n",
+        "Delay,\nSite,B\nseq,Delay (ticks)\n1,\n2,0\n3,\n4,\n5,3\n",
+        "delay,rssi\n,\n0,-60\n\n,\n,\n3,-70\n,\n,\n",
+        "Measured on the roof\n\ndelay\n\n0\n\n\n3\n",
+        "# one delay for each tick\nNaN\n0\n\nNaN\n3\n",
+        "Measured delay\nseq delay\n1\n2 0\n3\n4\n5 3\n",
     };
     for (int i = 0; i < CT_COUNT(files); i++) {
         scratch_write("trace.csv", files[i]);
@@ -38,6 +44,9 @@ Test(replay, refuses_a_bad_file_with_its_line)
         {"seq,latency\n1,2\n", "trace.csv:1: no column is named `delay`"},
         {"delay\n1\n12 ms\n", "trace.csv:3: expected a delay of 0 to 1000 ticks"},
         {"sep=,\ndelay\n1\n#DIV/0!\n", "not `#DIV/0!`"},
+        {"Title\ndelay\nms\n12\n", "trace.csv:3: expected a delay of 0 to 1000 ticks"},
+        {"Round trip (ms)\n12\n", "trace.csv:1: no column is named `delay`"},
+        {"seq,delay\n1,0\nEnd of log\n", "not `End of log`"},
         {"delay\n1001\n", "not `1001`"},
         {"delay\n0,1,2\n", "not `0,1,2`"},
         {"delay\n\n", "no rows"},

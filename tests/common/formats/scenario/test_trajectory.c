@@ -51,6 +51,33 @@ Test(scenario_trajectory, reads_only_the_columns_that_are_chosen)
     ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE, COLUMNS "[t, y]"), "line 2: it has 4 cells");
 }
 
+Test(scenario_trajectory, leaves_out_columns_of_text_and_says_so)
+{
+    const char *files[][2] = {
+        {"t,y,note\n0,1,\n50,2.5,\"gust, strong\"\nt,y,note\n90,-1\n",
+         "1 column of text, starting at column 3"},
+        {"date;mode;y;tick\n2024-05-01;up;1;0\n2024-05-01;up;2,5;50\n2024-05-02;-;-1;90\n",
+         "2 columns of text, starting at column 1"},
+        {"t,y,note\n0,1,3 gusts; then calm\n50,2.5,up\n90,-1,\n", "starting at column 3"},
+        {"0 up 1\n50 up 2.5\n90 down -1\n", "starting at column 2"},
+    };
+    for (int i = 0; i < CT_COUNT(files); i++) {
+        scratch_write("path.csv", files[i][0]);
+        const ct_scenario_t *s = READ(PATH, FROM_FILE);
+        ASSERT_MAT_NEAR(s->leader->trajectory, POINTS, 0);
+        cr_assert(s->warning_count == 1);
+        ASSERT_CONTAINS(s->warnings[0], files[i][1]);
+    }
+    /* Neither an output nor the tick is lost to a slip. */
+    const char *faulty[][2] = {{"t,x,y\n0,oops,1\n50,2,2\n", "line 2: `oops`"},
+                               {"t,x,y\n0,3 m,1\n50,4 m,2\n", "line 2: `3 m`"},
+                               {"12:00:01,1,1\n12:00:02,2,2\n", "line 1: `12:00:01`"}};
+    for (int i = 0; i < CT_COUNT(faulty); i++) {
+        scratch_write("path.csv", faulty[i][0]);
+        ASSERT_CONTAINS(REFUSAL(PATH, FROM_FILE), faulty[i][1]);
+    }
+}
+
 Test(scenario_trajectory, leaves_out_rows_with_a_missing_value_and_says_so)
 {
     scratch_write("path.csv", "t,y\n0,1\n10,NaN\n20,\n,7\n50,2.5\n90,-1\n95");
