@@ -249,6 +249,20 @@ static void drain(ct_role_t *role)
         plant->drain(plant);
 }
 
+static const char *why_uninformed(const ct_follower_t *self)
+{
+    if (self->spec->agent->observer.rule != CT_RULE_RESILIENT || self->spec->hops <= 1)
+        return "nothing from the leader ever reached it, so it had no reference to track; look at "
+               "its links and at the scenario's faults";
+    if (ct_observer_has_voters(self->observer))
+        return "enough neighbours had news of the leader, but too few ever agreed, so it had no "
+               "reference to track. Some may lie, or have unequal delays behind a trajectory of "
+               "dense points or under `old_messages: hold`; a leader that starts at rest lets "
+               "honest ones agree";
+    return "too few of its neighbours ever agreed about the leader, so it had no reference to "
+           "track; `cotrack check` tells whether the graph has enough for `observer.tolerate`";
+}
+
 static const char *conclude(ct_role_t *role)
 {
     ct_follower_t *self = (ct_follower_t *)role;
@@ -262,14 +276,7 @@ static const char *conclude(ct_role_t *role)
         ct_controller_fail(self->controller, cause.text);
     }
     if (ct_observer_estimate(self->observer)->origin == CT_NO_ORIGIN)
-        ct_controller_fail(
-            self->controller,
-            self->spec->agent->observer.rule == CT_RULE_RESILIENT && self->spec->hops > 1
-                ? "too few of its neighbours ever agreed about the leader, so it had no reference "
-                  "to track; `cotrack check` tells whether the graph has enough for "
-                  "`observer.tolerate`"
-                : "nothing from the leader ever reached it, so it had no reference to "
-                  "track; look at its links and at the scenario's faults");
+        ct_controller_fail(self->controller, why_uninformed(self));
     ct_controller_conclude(self->controller);
     ct_follower_note_progress(self);
     return self->phase == CT_PHASE_FAILED ? ct_controller_message(self->controller) : NULL;

@@ -245,6 +245,14 @@ bool ct_observer_lacks_quorum(const ct_observer_t *self)
     return self->unconfirmed_ticks > self->options.stale_after;
 }
 
+bool ct_observer_has_voters(const ct_observer_t *self)
+{
+    int voters = 0;
+    for (int j = 0; j < self->neighbour_count; j++)
+        voters += self->neighbours[j].usable && self->neighbours[j].kept.origin != CT_NO_ORIGIN;
+    return voters > self->options.tolerate;
+}
+
 bool ct_observer_has_lost(const ct_observer_t *self, int neighbour)
 {
     return self->now.tick - self->neighbours[neighbour].heard_at > self->options.stale_after;

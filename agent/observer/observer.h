@@ -48,6 +48,8 @@ const ct_estimate_t *ct_observer_estimate(const ct_observer_t *self);
 bool ct_observer_is_settled(const ct_observer_t *self);
 /* Under `resilient`: for `stale_after` ticks it has heard news that too few neighbours confirm. */
 bool ct_observer_lacks_quorum(const ct_observer_t *self);
+/* Under `resilient`: it hears enough informed neighbours for a vote, whether or not they agree. */
+bool ct_observer_has_voters(const ct_observer_t *self);
 /* The neighbour has been silent for `stale_after` ticks. */
 bool ct_observer_has_lost(const ct_observer_t *self, int neighbour);
 

@@ -104,3 +104,29 @@ Test(liars, without_a_quorum_an_agent_keeps_its_estimate_and_says_so)
                     "too few of its neighbours ever agreed");
     world_release(&world);
 }
+
+/* Of a4, which hears a frozen liar, and two honest neighbours of which one is slower. */
+static const char *outcome_behind_dense_points(int first_tick)
+{
+    const char *points = "";
+    for (int i = 0; i <= 30; i++)
+        points = TEXT("%s%d %g;", points, first_tick + 5 * i, sin(0.1 * i));
+    world_t world = world_new(
+        LAYERS, WORLD_RATE,
+        SETS(RESILIENT, "ticks=120", "graph.agents=4", TEXT("leader={trajectory: [%s]}", points),
+             "faults=[{liar: a1, frozen: true}, {link: a2 -> a4, delay: 2}]"));
+    world_run(&world, 119);
+    const json_t *result = world_finish(&world)[4];
+    const char *message = json_string_value(json_object_get(result, "message"));
+    const char *outcome = TEXT("%s: %s", json_string_value(json_object_get(result, "status")),
+                               message ? message : "");
+    world_release(&world);
+    return outcome;
+}
+
+Test(liars, an_agent_whose_honest_neighbours_never_agree_says_so_and_names_the_remedy)
+{
+    ASSERT_CONTAINS(outcome_behind_dense_points(0), "enough neighbours had news of the leader");
+    ASSERT_CONTAINS(outcome_behind_dense_points(0), "a leader that starts at rest");
+    cr_expect_null(strstr(outcome_behind_dense_points(20), "failed"));
+}
