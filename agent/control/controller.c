@@ -55,6 +55,7 @@ ct_status_t ct_controller_new(const ct_task_t *task, const ct_learning_options_t
                               .needs_leader = ct_learning_awaits_observer(options),
                               .relearns = options->relearn,
                               .progress = {.learned_at = -1, .violated = -1},
+                              .advice = &ct_scenario_advice,
                               .following_since = -1,
                               .clipped_at = -1};
     ct_status_t status = set_up(self, task, options, key, error);
@@ -75,6 +76,7 @@ void ct_controller_destroy(ct_controller_t **self)
 
 void ct_controller_set_advice(ct_controller_t *self, const ct_advice_t *advice)
 {
+    self->advice = advice;
     ct_learner_set_advice(self->job.learner, advice);
 }
 

@@ -38,26 +38,64 @@ static void fail_with_history(ct_controller_t *self, ct_error_t *cause)
     ct_controller_fail(self, cause->text);
 }
 
-static const char *remedy_for_runaway(const ct_controller_t *self)
+/* A delay, or a state that is not measured, leaves a misfit that looks like any other. So where the
+ * gain rests on samples with a misfit, a longer history is offered as one thing to try. */
+static void add_history_advice(const ct_controller_t *self, ct_error_t *cause)
 {
-    if (ct_bounds_exist(self->limits.u) || ct_mat_is_finite(self->limits.du))
-        return "a wider limit on u, or a start nearer to rest";
-    if (self->phase == CT_PHASE_TRACKING && !self->relearns)
-        return "letting it learn again, in case the plant has changed";
-    return "a K0 that is nearer to stabilizing";
+    const ct_gains_t *gains = &self->law.store.gains;
+    if (!gains->K.data || ct_fit_is_exact(&gains->fit))
+        return;
+    ct_error_set(cause,
+                 "%s. No linear model fits the samples exactly; if the plant has a delay or a "
+                 "state that is not measured, try %s",
+                 cause->text,
+                 self->state.depth == 1 ? self->advice->longer_history : "a longer `history`");
+}
+
+/* Fails on a state that has left all bounds, with what is known of why. */
+static void fail_as_runaway(ct_controller_t *self, ct_error_t *cause)
+{
+    const ct_gains_t *gains = &self->law.store.gains;
+    bool limited = ct_bounds_exist(self->limits.u) || ct_mat_is_finite(self->limits.du);
+    const char *why = "try a K0 that is nearer to stabilizing";
+    if (limited && (gains->K.data || ct_mat_norm(self->law.K0) > 0))
+        why = "try a wider limit on u, or a start nearer to rest";
+    else if (self->phase == CT_PHASE_TRACKING && !self->relearns)
+        why = "try letting it learn again, in case the plant has changed";
+    else if (self->stale)
+        why = "the plant had stopped moving as its samples predict, and no new gain held it";
+    else if (gains->K.data && !ct_fit_is_exact(&gains->fit))
+        why = "the gain that was learned does not hold it";
+    ct_error_set(cause, "%s; %s", cause->text, why);
+    add_history_advice(self, cause);
+    fail_with_history(self, cause);
+}
+
+static void fail_on_overflow(ct_controller_t *self, int i)
+{
+    ct_error_t cause;
+    ct_error_set(&cause, "the state ran away: x%d is about to overflow at tick %lld, while %s",
+                 i + 1, (long long)self->tick, ct_phase_name(self->phase));
+    if (!self->law.following || !ct_divergence_is_asked(&self->divergence)) {
+        fail_as_runaway(self, &cause);
+        return;
+    }
+    ct_error_set(&cause, "%s. It was following its estimate of the leader, which grew as fast: %s",
+                 cause.text,
+                 self->settled ? "the leader grows; look at its E"
+                               : "the observer's `mu` is too large for this graph, or the leader "
+                                 "grows");
+    ct_controller_fail(self, cause.text);
 }
 
 void ct_controller_check_state(ct_controller_t *self, const double *x)
 {
     ct_error_t cause;
     for (int i = 0; i < self->state.n; i++) {
-        if (fabs(x[i]) <= CT_OVERFLOWING_STATE)
-            continue;
-        ct_error_set(
-            &cause, "the state ran away: x%d is about to overflow at tick %lld, while %s; try %s",
-            i + 1, (long long)self->tick, ct_phase_name(self->phase), remedy_for_runaway(self));
-        fail_with_history(self, &cause);
-        return;
+        if (fabs(x[i]) > CT_OVERFLOWING_STATE) {
+            fail_on_overflow(self, i);
+            return;
+        }
     }
     int i = ct_limits_violated(&self->limits, x);
     if (i >= 0 && self->following_since < 0 && self->phase != CT_PHASE_TRACKING) {
@@ -68,6 +106,7 @@ void ct_controller_check_state(ct_controller_t *self, const double *x)
                      "nearer to stabilizing, or a wider limit",
                      i + 1, x[i], (long long)self->tick,
                      (x[i] > bounds.max.data[i] ? bounds.max : bounds.min).data[i]);
+        add_history_advice(self, &cause);
         fail_with_history(self, &cause);
         return;
     }
@@ -79,11 +118,10 @@ static void conclude_following(ct_controller_t *self)
 {
     ct_error_t cause;
     if (ct_divergence_found(&self->divergence)) {
-        ct_error_set(
-            &cause,
-            "the state is diverging: its size was %.3g at the end, and still growing; try %s",
-            self->divergence.recent, remedy_for_runaway(self));
-        fail_with_history(self, &cause);
+        ct_error_set(&cause,
+                     "the state is diverging: its size was %.3g at the end, and still growing",
+                     self->divergence.recent);
+        fail_as_runaway(self, &cause);
         return;
     }
     if (self->phase != CT_PHASE_TRACKING)

@@ -23,6 +23,7 @@ struct ct_controller {
     int64_t following_since;
     int64_t clipped_at;  /* The last tick at which u was clipped while following, or -1. */
     int64_t clipped_for; /* Ticks in a row, while following. */
+    const ct_advice_t *advice;
     ct_error_t message;
     ct_error_t setback;   /* The last job's error; "" after a success. */
     ct_error_t suspicion; /* The last sign that the plant is not stabilizable, or "". */

@@ -33,8 +33,13 @@ void ct_divergence_forgive(ct_divergence_t *self)
     self->record_at = 0;
 }
 
+bool ct_divergence_is_asked(const ct_divergence_t *self)
+{
+    return !(self->recent > FAR * self->ordinary);
+}
+
 bool ct_divergence_found(const ct_divergence_t *self)
 {
-    return self->recent > FAR * self->ordinary && self->recent > self->record / 10 &&
+    return !ct_divergence_is_asked(self) && self->recent > self->record / 10 &&
            self->ticks - self->record_at <= self->ticks / LAST_PARTS;
 }

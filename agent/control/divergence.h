@@ -17,6 +17,8 @@ typedef struct {
 void ct_divergence_watch(ct_divergence_t *self, double size, double asked);
 /* For a new gain, which answers only for the records that are set from now on. */
 void ct_divergence_forgive(ct_divergence_t *self);
+/* The state is not far larger than what has been asked of it. */
+bool ct_divergence_is_asked(const ct_divergence_t *self);
 bool ct_divergence_found(const ct_divergence_t *self);
 
 #endif

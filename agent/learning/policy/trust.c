@@ -298,6 +298,16 @@ ct_cause_t ct_trust_assess(const ct_problem_t *problem, const ct_course_t *cours
     return CT_CAUSE_NONE;
 }
 
+static bool shows_any_input(const ct_identification_t *estimate)
+{
+    for (int j = estimate->AB.rows; j < estimate->AB.cols; j++)
+        for (int i = 0; i < estimate->AB.rows; i++)
+            if (fabs(CT_AT(estimate->AB, i, j)) * estimate->scale[j] >
+                NO_COUPLING * estimate->scale[i])
+                return true;
+    return false;
+}
+
 void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings,
                       const ct_gains_t *gains, ct_error_t *error)
 {
@@ -333,6 +343,13 @@ void ct_trust_explain(const ct_problem_t *problem, const ct_findings_t *findings
                          "so that the plant is not stabilizable, or it moves by less than its "
                          "sensor resolves; leave it out of the state, or try %s",
                          estimate->unmoved + 1, samples, advice->stronger_input);
+        else if (!shows_any_input(estimate))
+            ct_error_set(error,
+                         "the input moved nothing in %lld samples: either it does not reach an "
+                         "unstable mode of modulus %.6g, so that the plant is not stabilizable, or "
+                         "it acts later than that; check the actuator, or give a `history` that "
+                         "is longer than its delay",
+                         samples, findings->modulus);
         else
             ct_error_set(
                 error,

@@ -198,7 +198,61 @@ Test(causes, a_state_that_overflows_is_named)
 {
     rig_t *rig = rig_new(MAT(1, 1, 1e3), MAT(1, 1, 1), 1);
     rig->options.start = 60;
+    rig_learn(rig);
+    ASSERT_CONTAINS(rig_message(rig), "try a K0");
     expect_cause(rig, "ran away");
+}
+
+static void expect_cause_but_not_K0(rig_t *rig, const char *cause)
+{
+    rig_expect_failure(rig, cause);
+    cr_expect_null(strstr(rig_message(rig), "K0"), "%s", rig_message(rig));
+    rig_destroy(rig);
+}
+
+Test(causes, a_state_that_follows_a_growing_estimate_blames_the_estimate)
+{
+    for (int settled = 0; settled < 2; settled++) {
+        rig_t *rig = rig_cart(1);
+        rig_run(rig, 100);
+        ct_mat_scale(rig->E, 1.5);
+        rig->settled = settled;
+        rig_run(rig, 700);
+        cr_expect_eq(strstr(rig_message(rig), "`mu`") != NULL, !settled, "%s", rig_message(rig));
+        expect_cause_but_not_K0(rig, "following its estimate of the leader");
+    }
+}
+
+/* The cart, with an input that acts a tick late. */
+static void step_late(const rig_t *rig, double *next, const double *u)
+{
+    static double last;
+    ct_mat_apply(next, rig->A, rig->x.data);
+    ct_mat_apply_add(next, rig->tick > 0, rig->B, &last);
+    last = u[0];
+}
+
+Test(causes, a_delay_that_makes_the_state_run_away_is_told_the_remedy_that_works)
+{
+    for (int advised = 0; advised < 2; advised++) {
+        rig_t *rig = rig_cart(1);
+        rig->A.data[0] = 1.2;
+        rig->step = step_late;
+        rig->options.history = advised ? CT_AUTO : 1;
+        rig_run(rig, 1000);
+        if (advised) {
+            ASSERT_NEAR(rig->error, 0, 1e-6);
+            rig_destroy(rig);
+        } else {
+            expect_cause_but_not_K0(rig, "a state that is not measured, try `history: auto`");
+        }
+    }
+}
+
+Test(causes, an_input_that_has_moved_nothing_may_only_be_late)
+{
+    rig_t *rig = rig_new(MAT(1, 1, 1.2), MAT(1, 1, 0), 1);
+    expect_cause(rig, "or it acts later");
 }
 
 Test(causes, a_state_past_its_limit_stops_the_exploration)
