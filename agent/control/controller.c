@@ -130,7 +130,7 @@ static void take_sample(ct_controller_t *self)
 
 /* Returns the residual of the last step; NULL if there is none, or none has been more than
  * rounding. So an ideal plant never pays for a disturbance observer. */
-static const double *watch_residual(ct_controller_t *self)
+static const ct_residual_t *watch_residual(ct_controller_t *self)
 {
     const ct_gains_t *gains = &self->law.store.gains;
     if (!self->law.following || self->state.steps < gains->fit.history)
@@ -143,7 +143,7 @@ static const double *watch_residual(ct_controller_t *self)
         ct_change_kind_t kind = ct_change_test(&self->change, &self->residual, gains);
         self->alarm = kind > self->alarm ? kind : self->alarm;
     }
-    return self->disturbed ? self->residual.r : NULL;
+    return self->disturbed ? &self->residual : NULL;
 }
 
 static void watch_growth(ct_controller_t *self)

@@ -129,7 +129,8 @@ static void conclude_following(ct_controller_t *self)
     ct_gains_message(&self->law.store.gains, &self->message);
     if (self->stale)
         ct_error_set(&self->message,
-                     "the plant has changed, and the run ended before it was learned again%s%s",
+                     "the plant has changed, or is under a load that oscillates, and the run ended "
+                     "before it was learned again%s%s",
                      self->setback.text[0] ? ". The last learning said: " : "", self->setback.text);
     if (self->clipped_at >= 0 && self->tick - self->clipped_at < self->state.readings / LAST_PARTS)
         ct_error_set(&self->message,

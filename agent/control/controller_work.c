@@ -201,8 +201,7 @@ static void resume_progress(ct_controller_t *self, const ct_progress_t *saved)
         ct_state_assume_input(&self->state, saved->u.data);
     if (self->law.rejects && saved->eta.rows == self->state.n &&
         saved->eta.cols <= disturbance->room.cols) {
-        disturbance->eta.cols = saved->eta.cols;
-        ct_mat_copy(disturbance->eta, saved->eta);
+        ct_disturbance_restore(disturbance, saved->eta);
         self->disturbed = saved->eta.cols > 0;
         if (self->law.store.gains.rejection.E.data)
             ct_disturbance_adopt(disturbance, &self->law.store.gains.rejection);

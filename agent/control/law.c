@@ -17,7 +17,8 @@ void ct_law_init(ct_law_t *self, const ct_task_t *task, const ct_learning_option
                        .expected = ct_mat_new(arena, task->q, 1),
                        .scratch = ct_mat_new(arena, task->m, 1)};
     ct_gain_store_init(&self->store, task, options, arena);
-    ct_disturbance_init(&self->disturbance, task->n, self->store.room.rejection.E.rows, arena);
+    ct_disturbance_init(&self->disturbance, task->n, self->store.room.rejection.E.rows,
+                        options->disturbance_memory == CT_AUTO, arena);
     ct_approach_init(&self->approach, task->m, options->exploration.amplitude, arena);
     if (arena->failed)
         return;
@@ -38,7 +39,7 @@ static bool is_gradual(const ct_law_t *self)
 }
 
 void ct_law_observe(ct_law_t *self, int64_t elapsed, ct_mat_t E, const double *zeta,
-                    const double *r)
+                    const ct_residual_t *residual)
 {
     const ct_gains_t *gains = &self->store.gains;
     memcpy(self->zeta.data, zeta, sizeof(double) * self->zeta.rows);
@@ -50,8 +51,8 @@ void ct_law_observe(ct_law_t *self, int64_t elapsed, ct_mat_t E, const double *z
     if (!is_rejecting(self))
         return;
     for (int64_t k = 1; k < elapsed && elapsed <= MAX_GAP; k++)
-        ct_disturbance_step(&self->disturbance, &gains->rejection, NULL);
-    ct_disturbance_step(&self->disturbance, &gains->rejection, r);
+        ct_disturbance_step(&self->disturbance, gains, NULL);
+    ct_disturbance_step(&self->disturbance, gains, residual);
 }
 
 static void add_input(const ct_law_t *self, ct_mat_t u, const ct_state_t *state)

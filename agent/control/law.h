@@ -38,9 +38,9 @@ typedef enum {
 void ct_law_init(ct_law_t *self, const ct_task_t *task, const ct_learning_options_t *options,
                  const double *trim, bool limited, ct_arena_t *arena);
 
-/* Takes the leader's state, `elapsed` ticks after the last, and the residual r if there is one. */
+/* Takes the leader's state, `elapsed` ticks after the last, and the residual if there is one. */
 void ct_law_observe(ct_law_t *self, int64_t elapsed, ct_mat_t E, const double *zeta,
-                    const double *r);
+                    const ct_residual_t *residual);
 /* Puts gains in force, before this tick's input. */
 void ct_law_adopt(ct_law_t *self, const ct_gains_t *gains, ct_adoption_t how,
                   const ct_state_t *state);

@@ -209,7 +209,7 @@ typedef struct {
     const double
         *x_hold; /* n: where to hold the plant until it follows; default: where it starts. */
     int history; /* Ticks, or COTRACK_AUTO; default 1. */
-    int64_t disturbance_memory; /* In ticks; default: chosen from the samples. */
+    int64_t disturbance_memory; /* In ticks; default: 40, and longer under noise. */
     bool no_disturbance_observer;
     bool no_relearning;
 } cotrack_rig_t;

@@ -107,3 +107,21 @@ Test(change, a_state_that_grows_with_its_reference_is_not_diverging)
     rig_expect_optimal(rig, 1e-8);
     rig_destroy(rig);
 }
+
+Test(change, a_load_at_the_leaders_frequency_is_cancelled_and_without_relearning_K_stays)
+{
+    for (int relearn = 0; relearn < 2; relearn++) {
+        rig_t *rig = rig_cart(1);
+        rig->options.relearn = relearn;
+        rig_run(rig, 100);
+        for (int t = 0; t < 5000; t++) {
+            ct_mat_copy(rig->bias, rig->B);
+            ct_mat_scale(rig->bias, 0.5 * rig->v.data[1]);
+            rig_run(rig, 1);
+        }
+        ASSERT_NEAR(rig->error, 0, 1e-8);
+        if (!relearn)
+            rig_expect_optimal(rig, 1e-8);
+        rig_destroy(rig);
+    }
+}

@@ -1,4 +1,4 @@
-/* The disturbance observer, on plants that are otherwise exact. */
+/* The disturbance observer, under loads and noise. */
 #include "rig.h"
 
 static void load(rig_t *rig, double size)
@@ -60,6 +60,41 @@ Test(disturbance, the_estimate_converges_at_the_rate_that_the_memory_sets)
         ASSERT_NEAR(ct_mat_distance(rig_progress(rig).disturbance, rig->bias) / before,
                     pow(1 - 1.0 / memory, 50), 1e-9);
         rig_destroy(rig);
+    }
+}
+
+/* A noisy plant that has been learned. Its zero at 0.975 makes G large. */
+static rig_t *noisy_rig(int seed, int64_t memory)
+{
+    rig_t *rig = rig_new(MAT(2, 2, 0.8, -0.075, 0, 0.9), MAT(2, 1, 0.3, 0.3), seed);
+    rig->measurement_noise = 0.01;
+    rig->options.disturbance_memory = memory;
+    rig_run(rig, 3000);
+    return rig;
+}
+
+Test(disturbance, auto_passes_less_noise_than_a_memory_of_40_and_meets_a_load_as_fast)
+{
+    for (int seed = 0; seed < 5; seed++) {
+        double quiet[2], arriving[2], drifting[2], after[2];
+        for (int fixed = 0; fixed < 2; fixed++) {
+            rig_t *rig = noisy_rig(seed, fixed ? 40 : CT_AUTO);
+            quiet[fixed] = rig_score(rig, 3000);
+            load(rig, 0.5);
+            arriving[fixed] = rig_score(rig, 200);
+            drifting[fixed] = 0;
+            for (int t = 0; t < 1000; t++) {
+                load(rig, 0.5 + 0.001 * t);
+                drifting[fixed] = hypot(drifting[fixed], rig_score(rig, 1));
+            }
+            rig_run(rig, 1500);
+            after[fixed] = rig_score(rig, 3000);
+            rig_destroy(rig);
+        }
+        cr_expect(quiet[0] <= 0.8 * quiet[1], "seed %d: %g, %g", seed, quiet[0], quiet[1]);
+        cr_expect(after[0] <= 0.8 * after[1], "seed %d: %g, %g", seed, after[0], after[1]);
+        cr_expect(arriving[0] <= 1.05 * arriving[1], "%g, %g", arriving[0], arriving[1]);
+        cr_expect(drifting[0] <= 1.05 * drifting[1], "%g, %g", drifting[0], drifting[1]);
     }
 }
 
