@@ -4,8 +4,8 @@ import unittest
 from clocks import Host
 from fleet import PERIOD_MS, FleetTest
 
-TROUBLE_S = 3
-TROUBLE_TICKS = TROUBLE_S * 1000 // PERIOD_MS
+SUSPENDED_S = 8
+SET_BACK_S = 6
 
 
 class Clocks(FleetTest):
@@ -20,7 +20,7 @@ class Clocks(FleetTest):
 
     def suspend(self, *names):
         with self.host.suspended(*(self.processes[name] for name in names)):
-            self.wait_for_inputs("a2", TROUBLE_TICKS)
+            self.wait_for_inputs("a2", SUSPENDED_S * 1000 // PERIOD_MS)
 
     def wait_for_clock_event(self, name, words):
         self.wait_until(f"{name} to note its clock", lambda: any(
@@ -62,8 +62,9 @@ class Clocks(FleetTest):
     def test_a_leader_restarts_with_its_wall_clock_behind_and_then_ahead(self):
         self.start_chain("leader")
         since, first_tick = len(self.inputs("a1")), self.state("a1")["ticks"]
-        self.wait_for_inputs("a1", TROUBLE_TICKS)  # So that the clock is not set to before tick 0.
-        for wall_s, words in [(-TROUBLE_S, "s behind"), (3600, "s ahead")]:
+        # So that the clock is not set to before tick 0.
+        self.wait_for_inputs("a1", SET_BACK_S * 1000 // PERIOD_MS)
+        for wall_s, words in [(-SET_BACK_S, "s behind"), (3600, "s ahead")]:
             self.kill("leader")
             self.host.shift(wall_s=wall_s)
             self.start("leader", self.host.prefix)
