@@ -1,5 +1,6 @@
 """A realtime fleet started by hand on loopback, whose plants note the inputs that reach them."""
 import collections
+import contextlib
 import ctypes
 import json
 import os
@@ -27,11 +28,21 @@ def die_with_parent():
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def read_inputs(path):
-    """The whole lines of a watched plant's record."""
-    lines = path.read_text().split("\n")[:-1] if path.exists() else []
-    rows = [[float(cell) for cell in line.split()] for line in lines]
-    return [Input(row[0], row[1], row[2:]) for row in rows]
+class InputRecord:
+    """A watched plant's record. Each line is parsed once, since a soak's is long and often read."""
+
+    def __init__(self, path):
+        self.path, self.size, self.inputs = path, 0, []
+
+    def read(self):
+        """Its whole lines so far."""
+        with contextlib.suppress(FileNotFoundError), open(self.path, "rb") as file:
+            file.seek(self.size)
+            for line in file.read().split(b"\n")[:-1]:
+                at_s, u, *x = map(float, line.split())
+                self.inputs.append(Input(at_s, u, x))
+                self.size += len(line) + 1
+        return list(self.inputs)
 
 
 def longest_gap_s(inputs):
@@ -46,7 +57,7 @@ class FleetTest(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.folder = Path(scratch.name)
         self.out = self.folder / "out"
-        self.processes = {}
+        self.processes, self.input_records = {}, {}
 
     def reserve_address(self):
         """Bound but not listening: nobody else is given the port, and a node can still take it."""
@@ -127,7 +138,8 @@ class FleetTest(unittest.TestCase):
         self.assertLess(longest_gap_s(self.inputs(name)[since:]), MAX_GAP_S)
 
     def inputs(self, name):
-        return read_inputs(self.folder / f"{name}.inputs")
+        path = self.folder / f"{name}.inputs"
+        return self.input_records.setdefault(path, InputRecord(path)).read()
 
     def log(self, name):
         return (self.folder / f"{name}.log").read_text(errors="replace")
