@@ -1,7 +1,9 @@
 """A fleet in a network namespace of the test's own, which has no name and no route out."""
+import contextlib
 import ctypes
 import os
 import subprocess
+from pathlib import Path
 
 import zmq
 from fleet import FleetTest
@@ -30,6 +32,20 @@ class IsolatedFleetTest(FleetTest):
             cause = os.strerror(ctypes.get_errno())
             self.skipTest(f"cannot make a network namespace ({cause}): this test needs root")
         ip("link set dev lo up")
+
+    @contextlib.contextmanager
+    def sysctl(self, name, value):
+        """Changes one of the namespace's IPv4 settings for a while."""
+        path = Path("/proc/sys/net/ipv4", name)
+        before = path.read_text()
+        path.write_text(str(value))
+        try:
+            yield
+        finally:
+            path.write_text(before)
+
+    def ephemeral_ports(self, ports):
+        return self.sysctl("ip_local_port_range", f"{ports[0]} {ports[-1]}")
 
     def node(self, name):
         return self.scenario["leader"] if name == "leader" else self.scenario["agents"][name]

@@ -2,6 +2,7 @@
 import json
 import signal
 import subprocess
+import zlib
 
 from fleet import PATIENCE_S, PROGRAMS, FleetTest
 
@@ -26,6 +27,18 @@ class RecordsTest(FleetTest):
 
     def result(self, name):
         return json.loads((self.out / f"{name}.json").read_text())
+
+    def age_saved_run(self, age_s):
+        """While the leader is down: by its state, the run began that much earlier."""
+        state = self.state("leader")
+        state["resume"]["started_ns"] -= age_s * 10**9
+        text = json.dumps(state)
+        (self.out / "leader.state").write_text(
+            f"cotrack-state 1 {zlib.crc32(text.encode()):08x}\n{text}")
+
+    def tear_state(self, name):
+        path = self.out / f"{name}.state"
+        path.write_bytes(path.read_bytes()[:100])
 
     def ticks_in(self, *files):
         """Of traces, each of which must have a header and whole rows."""

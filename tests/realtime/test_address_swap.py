@@ -2,32 +2,14 @@
 import time
 import unittest
 
-from namespaces import IsolatedFleetTest
-
-STALE_S = 1.0  # After the half second for which a node waits before it says so.
-WITH_HOSTS = ["unshare", "--mount", "sh", "-c", 'mount --bind hosts /etc/hosts && exec "$@"', "sh"]
+from names import FALSE_ALARM, STALE_S, NamedFleetTest
 
 
-class AddressSwap(IsolatedFleetTest):
-    def start(self, name, prefix=(), **options):
-        return super().start(name, [*WITH_HOSTS, *prefix], **options)
-
-    def publish_names(self):
-        lines = [f"{self.node(name)['bind'].partition(':')[0]} {name}.test\n"
-                 for name in self.names]
-        (self.folder / "hosts").write_text("".join(lines))
-
+class AddressSwap(NamedFleetTest):
     def plan_by_name(self, curve):
         self.plan(a1=["leader"], a2=["a1"], late=["leader"])
-        self.names = ["leader", *self.scenario["agents"]]
-        for number, name in enumerate(self.names, 2):
-            self.node(name).update(address=f"{name}.test:7000", bind=f"127.0.0.{number}:7000")
+        self.give_names("leader", *self.scenario["agents"])
         self.secure(curve)
-        self.publish_names()
-
-    def swap(self):
-        leader, a2 = self.node("leader"), self.node("a2")
-        leader["bind"], a2["bind"] = a2["bind"], leader["bind"]
 
     def check_passing_swap(self, curve):
         self.plan_by_name(curve)
@@ -39,7 +21,7 @@ class AddressSwap(IsolatedFleetTest):
         before = len(self.inputs("a1"))
         self.kill("leader")
         self.kill("a2")
-        self.swap()
+        self.swap("leader", "a2")
         for name in ["leader", "a2", "late"]:  # A refusal would end one that is in no run yet.
             self.start(name)
         self.wait_until("late to dial", lambda: self.log("late"))
@@ -52,11 +34,11 @@ class AddressSwap(IsolatedFleetTest):
         self.assert_controlled("a1", before)
         self.assertGreater(self.state("leader")["rejected"], 0)
         for name in self.names:
-            self.assertNotRegex(self.log(name), "mismatch|refused|dropped a message")
+            self.assertNotRegex(self.log(name), FALSE_ALARM)
 
     def check_lasting_swap(self, curve, dialer_says, listener_says):
         self.plan_by_name(curve)
-        self.swap()
+        self.swap("leader", "a2")
         self.start_plant("late")
         self.start("a2")
         began = time.monotonic()

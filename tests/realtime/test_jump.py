@@ -5,23 +5,16 @@ import signal
 import subprocess
 import time
 import unittest
-import zlib
 
-from fleet import PROGRAMS, FleetTest
+from fleet import PROGRAMS
+from records import RecordsTest
 
 # Far longer than a day, so that no machine could replay it within the tests' patience.
 AGE_S = 1000 * 86400
 STEP = 0.01  # The reference is cos(STEP * tick).
 
 
-class Jump(FleetTest):
-    def age_saved_run(self):
-        state = self.state("leader")
-        state["resume"]["started_ns"] -= AGE_S * 10**9
-        text = json.dumps(state)
-        (self.out / "leader.state").write_text(
-            f"cotrack-state 1 {zlib.crc32(text.encode()):08x}\n{text}")
-
+class Jump(RecordsTest):
     def leaders_rows(self):
         lines = (self.out / "leader.csv").read_text().split("\n")[1:-1]
         return [(int(line.split(",")[0]), float(line.split(",")[-1])) for line in lines]
@@ -36,7 +29,7 @@ class Jump(FleetTest):
         gain = self.state("a1")["K"]
         self.kill("a1")
         self.kill("leader")
-        self.age_saved_run()
+        self.age_saved_run(AGE_S)
         self.start("leader")
         self.start("a1")
         self.start_all()
@@ -63,13 +56,13 @@ class Jump(FleetTest):
 
     def test_a_leader_restarts_far_along_its_trajectory(self):
         end = AGE_S * 800  # At 5 ms a tick, it restarts a quarter of the way along.
-        self.plan()["network"]["period_ms"] = 5
+        self.scenario["network"]["period_ms"] = 5
         self.scenario["leader"] = {"trajectory": [[0, 0], [end, 1]],
                                    "address": self.scenario["leader"]["address"]}
         self.start_all()
         self.kill("leader")
         self.kill("a1")
-        self.age_saved_run()
+        self.age_saved_run(AGE_S)
         self.start("leader")
         self.start("a1")
         self.wait_until("a1 to join the path", lambda: all(
@@ -81,7 +74,6 @@ class Jump(FleetTest):
         self.assertAlmostEqual(yd, 10 * s**3 - 15 * s**4 + 6 * s**5, delta=1e-12)
 
     def test_a_leader_that_was_down_for_a_moment_fills_in_its_trace(self):
-        self.plan()
         self.start_all()
         self.kill("leader")
         self.wait_for_inputs("a1", 25)
@@ -93,7 +85,7 @@ class Jump(FleetTest):
         self.assert_controlled("a1")
 
     def test_stalled_nodes_jump_to_the_present(self):
-        self.plan()["network"]["period_ms"] = 0.1
+        self.scenario["network"]["period_ms"] = 0.1
         self.scenario["leader"]["E"] = [[0, STEP / 100], [-STEP / 100, 0]]
         self.scenario["trace_every"] = 100
         self.scenario["agents"]["a1"]["plant"] = {"A": [[0.5, 0.1], [0, 0.9]], "B": [0, 0.5]}

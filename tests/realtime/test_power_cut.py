@@ -62,7 +62,7 @@ class PowerCut(RecordsTest):
         self.kill("leader")
         self.stop("a1")
         trace, state = (self.out / "a1.csv").read_text(), self.out / "a1.state"
-        state.write_bytes(state.read_bytes()[:100])
+        self.tear_state("a1")
         said = self.log("a1").count("waiting for leader")
         self.start("a1")
         self.wait_for_log("a1", "waiting for leader", said + 1)

@@ -1,38 +1,10 @@
 """Two runs become one, and gains outlive a run that did not end."""
 import json
 import math
-import socket
-import threading
 import unittest
 
 from fleet import FleetTest
-
-
-def carry(source, sink):
-    try:
-        while data := source.recv(65536):
-            sink.sendall(data)
-    except OSError:
-        pass
-    sink.close()
-
-
-def forward(address, target):
-    """From now on, connections to `address` reach `target`. Returns the listening socket."""
-    def parse(text):
-        return "127.0.0.1", int(text.rpartition(":")[2])
-
-    def serve():
-        try:
-            while True:
-                ends = server.accept()[0], socket.create_connection(parse(target))
-                for pair in ends, ends[::-1]:
-                    threading.Thread(target=carry, args=pair, daemon=True).start()
-        except OSError:
-            pass
-    server = socket.create_server(parse(address))
-    threading.Thread(target=serve, daemon=True).start()
-    return server
+from ports import forwarded
 
 
 class Runs(FleetTest):
@@ -61,7 +33,7 @@ class Runs(FleetTest):
         self.wait_for_inputs("a2", 5)
         a2_since = len(self.inputs("a2"))
 
-        self.addCleanup(forward(known_to_a1, leader["address"]).close)
+        self.enterContext(forwarded(known_to_a1, leader["address"]))
         for name in "leader", "a2":
             self.wait_until(f"{name} to be in the first run",
                             lambda: self.state(name)["run"] == run)

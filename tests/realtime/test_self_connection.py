@@ -5,22 +5,15 @@ import signal
 import socket
 import time
 import unittest
-from pathlib import Path
 
 from fleet import PROGRAMS
 from namespaces import IsolatedFleetTest
+from ports import ESTABLISHED, LISTENING, self_connections, sockets
 
-RANGE = Path("/proc/sys/net/ipv4/ip_local_port_range")
-FIRST_PORT, LAST_PORT = 40000, 40015
+PORTS = range(40000, 40016)
 PORT = 40004  # The kernel tries the even ones first.
 DIALLING_S = 3  # Some thirty attempts, each of which had one chance in eight.
-LEADER, ESTABLISHED, LISTENING = "0100007F:1B58", "01", "0A"  # As /proc/net/tcp writes them.
-
-
-def sockets():
-    """In any state, TIME_WAIT too. A row begins: number, own address, other address, state."""
-    return [line.split() for table in ["tcp", "tcp6"]
-            for line in Path("/proc/thread-self/net", table).read_text().splitlines()[1:]]
+LEADER = "0100007F:1B58"  # As /proc/net/tcp writes it.
 
 
 class SelfConnection(IsolatedFleetTest):
@@ -30,12 +23,12 @@ class SelfConnection(IsolatedFleetTest):
         self.node("leader")["address"] = "127.0.0.1:7000"
         self.node("a1")["address"] = "127.0.0.1:7001"
         self.node("a1")["plant"]["endpoint"] = "tcp://127.0.0.1:7002"
-        RANGE.write_text(f"{FIRST_PORT} {LAST_PORT}")
+        self.enterContext(self.ephemeral_ports(PORTS))
 
     def let_it_dial_then_start_the_owner(self):
         until = time.monotonic() + DIALLING_S
         while time.monotonic() < until:
-            self.assertEqual([row for row in sockets() if row[1] == row[2]], [])
+            self.assertEqual(self_connections(), [])
             time.sleep(0.02)
         self.start_all()
         self.wait_for_inputs("a1", 10)
@@ -73,10 +66,10 @@ class SelfConnection(IsolatedFleetTest):
     def test_a_dialer_whose_source_port_is_taken_finds_another(self):
         self.start_agent()
         self.processes["a1"].send_signal(signal.SIGSTOP)
-        for port in range(FIRST_PORT, LAST_PORT + 1):
+        for port in PORTS:
             with contextlib.suppress(OSError):
                 self.addCleanup(socket.create_server(("127.0.0.1", port)).close)
-        RANGE.write_text("41000 41999")
+        self.enterContext(self.ephemeral_ports(range(41000, 42000)))
         self.processes["a1"].send_signal(signal.SIGCONT)
         self.start_all()
         self.wait_for_inputs("a1", 10)
