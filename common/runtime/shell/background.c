@@ -89,7 +89,7 @@ static void take_snapshot(ct_background_t *self)
     self->saved_orders = ct_steering_count(self->shell->steering);
     self->saved_run = run;
     self->saved_phase = phase;
-    self->state = ct_entry_snapshot(self->shell);
+    self->state = ct_saved_snapshot(self->shell);
     if (json_object_update(self->state, self->gains) != 0) {
         json_decref(self->state);
         self->state = NULL;

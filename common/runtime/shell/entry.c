@@ -5,10 +5,8 @@
 #include "json_values.h"
 #include "node_trace.h"
 #include "random.h"
-#include "state_file.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -47,64 +45,9 @@ ct_status_t ct_entry_renew_node(ct_shell_t *self, ct_error_t *error)
     return node->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
 }
 
-static const json_t *resume_of(const json_t *saved)
-{
-    return json_object_get(saved, "resume");
-}
-
-static void discard_state(ct_shell_t *self, const char *reason)
-{
-    ct_events_add(&self->node->events, 0, "state_unused", NULL,
-                  "the saved state %s is not used: %s",
-                  ct_folder_path(self->options->folder, self->name, ".state").text, reason);
-    json_decref(self->saved);
-    self->saved = NULL;
-}
-
-void ct_entry_load_state(ct_shell_t *self)
-{
-    ct_error_t problem;
-    if (ct_state_file_read(self->options->folder, self->name, &self->saved, &problem) != CT_OK ||
-        (self->saved && ct_node_check_saved(self->node, self->saved, &problem) != CT_OK))
-        discard_state(self, problem.text);
-    uint64_t next = ct_json_id_at(resume_of(self->saved), "incarnation") + 1;
-    if (next >> CT_RESTART_BITS)
-        self->incarnation = next;
-}
-
 static int64_t run_ns_now(const ct_shell_t *self)
 {
     return ct_timebase_run_ns(ct_session_timebase(self->session), ct_clock_ns());
-}
-
-json_t *ct_entry_snapshot(const ct_shell_t *self)
-{
-    ct_node_figures_t figures = ct_shell_figures(self);
-    json_t *state = ct_node_report(self->node, &figures, SIZE_MAX);
-    json_int_t started_ns = ct_wall_clock_ns() - run_ns_now(self);
-    if (state && ct_node_save(self->node, state) && ct_steering_add_record(self->steering, state) &&
-        json_object_update_new(json_object_get(state, "resume"),
-                               json_pack("{so sI}", "incarnation",
-                                         ct_json_from_id(self->incarnation), "started_ns",
-                                         started_ns)) == 0)
-        return state;
-    json_decref(state);
-    return NULL;
-}
-
-/* The time that the saved run had reached. */
-static int64_t saved_run_ns(const ct_shell_t *self)
-{
-    int64_t period_ns = self->scenario->period_ns;
-    int64_t tick = ct_json_integer_at(self->saved, "ticks", 0) - 1;
-    return ct_min(ct_max(tick, 0), INT64_MAX / 8 / period_ns) * period_ns;
-}
-
-/* The one use of a wall clock, and only the node's own. */
-static int64_t run_ns_by_wall_clock(const ct_shell_t *self)
-{
-    int64_t started_ns = ct_json_integer_at(resume_of(self->saved), "started_ns", 0);
-    return started_ns > 0 ? ct_wall_clock_ns() - started_ns : 0;
 }
 
 static bool is_past_the_end(const ct_shell_t *self, int64_t run_ns)
@@ -115,21 +58,21 @@ static bool is_past_the_end(const ct_shell_t *self, int64_t run_ns)
 bool ct_entry_stays_down(const ct_shell_t *self)
 {
     return self->options->stay_down && self->saved && !self->options->restarted &&
-           is_past_the_end(self, run_ns_by_wall_clock(self));
+           is_past_the_end(self, ct_saved_run_ns_by_wall_clock(self));
 }
 
 /* With no listener to tell the time. */
 static bool lead_saved_run(ct_shell_t *self)
 {
     uint64_t run = ct_json_id_at(self->saved, "run");
-    int64_t run_ns = run_ns_by_wall_clock(self), reached_ns = saved_run_ns(self);
+    int64_t run_ns = ct_saved_run_ns_by_wall_clock(self), reached_ns = ct_saved_reached_ns(self);
     if (reached_ns - run_ns > CT_CLOCK_STEP_NS) {
         ct_events_add(&self->node->events, reached_ns / self->scenario->period_ns, "clock", NULL,
                       "the wall clock has gone back, so it goes on from its last saved tick");
         run_ns = reached_ns;
     }
     if (!run || (is_past_the_end(self, run_ns) && !self->options->restarted))
-        discard_state(self, "its run is over");
+        ct_saved_discard(self, "its run is over");
     else
         ct_session_lead(self->session, run, ct_clock_ns(), run_ns);
     return self->saved != NULL;
@@ -139,7 +82,7 @@ static bool lead_saved_run(ct_shell_t *self)
 static void lead_listeners_run(ct_shell_t *self)
 {
     uint64_t run = ct_session_run(self->session);
-    int64_t run_ns = run_ns_now(self), off_ns = run_ns_by_wall_clock(self) - run_ns;
+    int64_t run_ns = run_ns_now(self), off_ns = ct_saved_run_ns_by_wall_clock(self) - run_ns;
     if (ct_json_id_at(self->saved, "run") == run && llabs(off_ns) > CT_CLOCK_STEP_NS)
         ct_events_add(&self->node->events, run_ns / self->scenario->period_ns, "clock", NULL,
                       "took up the time of its listeners; by its wall clock it would be %.1f s %s",
@@ -182,12 +125,12 @@ static ct_status_t lead(ct_shell_t *self, ct_error_t *error)
  * crashes keep to their schedule. */
 static bool may_control_alone(const ct_shell_t *self)
 {
-    bool has_gains = strcmp(ct_json_text_at(self->saved, "phase", ""), "tracking") == 0 ||
-                     json_is_true(json_object_get(resume_of(self->saved), "following"));
-    if (!has_gains || self->options->launcher >= 0 || !ct_json_id_at(self->saved, "run"))
+    if (!ct_saved_has_gains(self) || self->options->launcher >= 0 ||
+        !ct_json_id_at(self->saved, "run"))
         return false;
     const ct_scenario_t *scenario = self->scenario;
-    int64_t run_ns = run_ns_by_wall_clock(self), age_ns = run_ns - saved_run_ns(self);
+    int64_t run_ns = ct_saved_run_ns_by_wall_clock(self);
+    int64_t age_ns = run_ns - ct_saved_reached_ns(self);
     return age_ns >= 0 && age_ns <= ct_seconds(scenario->timeout_s) &&
            (run_ns + ALONE_AFTER_NS) / scenario->period_ns + 1 < scenario->ticks;
 }
@@ -196,7 +139,7 @@ static ct_status_t follow(ct_shell_t *self, ct_error_t *error)
 {
     if (!may_control_alone(self))
         return ct_shell_await(self, CT_GOAL_TIME, error);
-    int64_t began_ns = ct_clock_ns(), run_ns = run_ns_by_wall_clock(self);
+    int64_t began_ns = ct_clock_ns(), run_ns = ct_saved_run_ns_by_wall_clock(self);
     CT_TRY(ct_shell_timed_wait(self, CT_GOAL_TIME, ALONE_AFTER_NS, error));
     if (!ct_session_has_reached(self->session, CT_GOAL_TIME))
         ct_session_guess(self->session, ct_json_id_at(self->saved, "run"), began_ns, run_ns);
@@ -279,7 +222,7 @@ bool ct_entry_check_guess(ct_shell_t *self)
 ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error)
 {
     CT_TRY(ct_steering_forget(self, error));
-    self->saved = ct_entry_snapshot(self);
+    self->saved = ct_saved_snapshot(self);
     if (!self->saved || !ct_node_add_gains(self->node, self->saved))
         return CT_FAIL_MEMORY(error);
     json_object_del(self->saved, "run"); /* Whatever its name, its ticks are not the fleet's. */

@@ -56,7 +56,7 @@ static ct_status_t set_up(ct_shell_t *self, ct_events_t *first_events, ct_error_
 
     self->incarnation = ct_entry_random_id() >> CT_RESTART_BITS << CT_RESTART_BITS;
     if (!lockstep)
-        ct_entry_load_state(self);
+        ct_saved_load(self);
     CT_TRY(ct_session_new(scenario, options->node, self->incarnation, ct_shell_port(self),
                           &self->session, error));
     CT_TRY(ct_steering_new(scenario, options->node, &self->steering, error));

@@ -108,14 +108,25 @@ ct_status_t ct_shell_await_work(ct_shell_t *self, ct_error_t *error);
 /* The leader, under a launcher: pumps until every node is ready. */
 ct_status_t ct_shell_await_launcher(ct_shell_t *self, ct_error_t *error);
 
+/* saved.c: real time only. All but the first are about `saved`, which may be NULL. */
+/* The state to save, but for the gains. NULL if memory runs out. */
+json_t *ct_saved_snapshot(const ct_shell_t *self);
+/* Loads it, if there is a valid one, and continues its incarnation. */
+void ct_saved_load(ct_shell_t *self);
+/* Drops it, with an event that gives the reason. */
+void ct_saved_discard(ct_shell_t *self, const char *reason);
+bool ct_saved_has_gains(const ct_shell_t *self);
+/* The time that its run had reached. */
+int64_t ct_saved_reached_ns(const ct_shell_t *self);
+/* Its run's time now, or 0 if unknown. The one use of a wall clock, and only the node's own. */
+int64_t ct_saved_run_ns_by_wall_clock(const ct_shell_t *self);
+
 /* entry.c: how a node comes into its run. All but the first two are for real time. */
 /* A name for a run or an incarnation. Never 0. */
 uint64_t ct_entry_random_id(void);
 /* Makes a node that has yet to join, in place of any that there was, and closes that one's trace.
  * If it cannot be made, the old one stays. */
 ct_status_t ct_entry_renew_node(ct_shell_t *self, ct_error_t *error);
-/* Loads the saved state, if there is a valid one, and continues its incarnation. */
-void ct_entry_load_state(ct_shell_t *self);
 /* True under --stay-down if the node has not joined, and by the wall clock its run is over. */
 bool ct_entry_stays_down(const ct_shell_t *self);
 /* Finds the run and its time, and brings the node to the first tick that it must act on. */
@@ -125,8 +136,6 @@ bool ct_entry_check_guess(ct_shell_t *self);
 /* After a wrong guess: replaces the node with one that has yet to join, and hands it the gains.
  * No other thread may be using the node or its trace. */
 ct_status_t ct_entry_start_over(ct_shell_t *self, ct_error_t *error);
-/* The saved state, but for the gains. NULL if memory runs out. */
-json_t *ct_entry_snapshot(const ct_shell_t *self);
 
 /* lockstep.c and realtime.c */
 ct_status_t ct_lockstep_run(ct_shell_t *self, ct_error_t *error);
