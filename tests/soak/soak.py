@@ -87,6 +87,12 @@ class Soak:
         for node in self.nodes.values():
             self.wait_until(f"{node.name} to reach tick {tick}", lambda: node.last_tick() >= tick)
 
+    def wait_for_two_saves(self, node):
+        """At its second, which a slow disk puts off, a node opens a file that holds spare room."""
+        self.wait_until(f"{node.name} to save", node.state)
+        first = node.state()["ticks"]
+        self.wait_until(f"{node.name} to save again", lambda: node.state()["ticks"] > first)
+
     def tick_at(self, wall_ns):
         # Read each time: a step of the wall clock moves it, and so may the leader's restart.
         started_ns = self.nodes["leader"].state()["resume"]["started_ns"]
@@ -99,8 +105,9 @@ class Soak:
             self.wait_until(f"{name} to learn",
                             lambda: self.nodes[name].state().get("phase") == "tracking")
         self.wait_for_tick(self.nodes["leader"].last_tick() + TICKS_A_SECOND)
-        # The most that several looks show, since files are open only while they are written.
         for name in SURVIVORS + ["leader"]:
+            self.wait_for_two_saves(self.nodes[name])
+            # The most that several looks show, since files are open only while they are written.
             self.descriptors[name] = max(self.nodes[name].descriptors() for _ in range(20))
 
     def kill(self, node):
