@@ -1,8 +1,11 @@
 """Two nodes come back at each other's address, and their names follow only a moment later."""
+import socket
 import time
 import unittest
 
+import zmq
 from names import FALSE_ALARM, STALE_S, NamedFleetTest
+from ports import split
 
 
 class AddressSwap(NamedFleetTest):
@@ -60,6 +63,30 @@ class AddressSwap(NamedFleetTest):
 
     def test_a_wrong_key_that_lasts_is_said(self):
         self.check_lasting_swap(True, "key or security mismatch", "key mismatch")
+
+    def test_a_hang_up_in_the_handshake_is_said_unless_a_client_with_a_key_calls_back(self):
+        self.plan()
+        self.secure(curve=True)
+        self.start("leader")
+        self.wait_until("the leader", lambda: self.state("leader"))
+        address = self.node("leader")["address"]
+
+        def hang_up():
+            with socket.create_connection(split(address)) as call:
+                call.recv(1)
+        with zmq.Context() as context, context.socket(zmq.DEALER) as client:
+            client.curve_publickey, client.curve_secretkey = zmq.curve_keypair()
+            client.curve_serverkey = self.node("a1")["key"].encode()  # It is after another node.
+            hang_up()
+            client.connect(f"tcp://{address}")
+            self.wait_until("a wrong key", lambda: "wrong public key" in self.log("leader"))
+        self.assertNotIn("hung up", self.log("leader"))
+
+        self.kill("leader")
+        self.start("leader")
+        self.wait_until("the leader", lambda: self.state("leader")["restarts"])
+        hang_up()
+        self.wait_until("the leader to say so", lambda: "hung up" in self.log("leader"))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@
 #include "streak.h"
 
 #define WRONG_KEY_PAUSE_NS (1500 * CT_MS) /* A dialer tries several times a second. */
+#define CALL_BACK_NS CT_SECOND
 
 struct ct_listener {
     zactor_t *authenticator;
@@ -11,6 +12,7 @@ struct ct_listener {
     int fd;
     zmq_msg_t route, frame;
     ct_streak_t wrong_keys;
+    int64_t hang_up_due_ns; /* When to report a hang-up that is still unexplained, or 0. */
 };
 
 static bool require_keys(ct_listener_t *self, const ct_key_pair_t *keys,
@@ -136,8 +138,20 @@ static const char *explain_protocol_error(ct_listener_t *self, uint32_t detail, 
                                    : "security mismatch: it uses CURVE, and we do not";
     if (detail != ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC)
         return "its handshake is malformed";
+    self->hang_up_due_ns = 0;
     bool lasting = ct_streak_extend(&self->wrong_keys, now_ns, WRONG_KEY_PAUSE_NS);
     return lasting ? "key mismatch: it has the wrong public key for us" : "";
+}
+
+/* A plain client can see the mismatch first, and hang up before we do. But so does one with a key
+ * that was after another node and finds its new address, or that redials just as it gets through.
+ * That one calls straight back, so the report waits. False if this hang-up needs none. */
+static bool defer_hang_up(ct_listener_t *self, int64_t now_ns)
+{
+    if (self->hang_up_due_ns || ct_streak_is_running(&self->wrong_keys, now_ns))
+        return false;
+    self->hang_up_due_ns = now_ns + CALL_BACK_NS;
+    return true;
 }
 
 const char *ct_listener_next_refusal(ct_listener_t *self, int64_t now_ns)
@@ -148,12 +162,14 @@ const char *ct_listener_next_refusal(ct_listener_t *self, int64_t now_ns)
             return "key mismatch: its key is unknown";
         if (event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
             return explain_protocol_error(self, detail, now_ns);
-        /* A plain client can see the mismatch first, and leave before we do. But so does one that
-         * was after another node, when it finds that node's new address. */
-        if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL && self->authenticator)
-            return ct_streak_is_running(&self->wrong_keys, now_ns)
-                       ? ""
-                       : "it hung up in the handshake, as a client does if it has no key";
+        if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED)
+            self->hang_up_due_ns = 0;
+        if (event == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL && self->authenticator &&
+            !defer_hang_up(self, now_ns))
+            return "";
     }
-    return NULL;
+    if (!self->hang_up_due_ns || now_ns < self->hang_up_due_ns)
+        return NULL;
+    self->hang_up_due_ns = 0;
+    return "it hung up in the handshake, as a client does if it has no key";
 }
