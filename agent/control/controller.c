@@ -80,7 +80,7 @@ void ct_controller_set_advice(ct_controller_t *self, const ct_advice_t *advice)
     ct_learner_set_advice(self->job.learner, advice);
 }
 
-static bool differs(ct_mat_t known, ct_mat_t observed)
+static inline bool differs(ct_mat_t known, ct_mat_t observed)
 {
     for (int j = 0; j < known.cols; j++)
         for (int i = 0; i < known.rows; i++) {

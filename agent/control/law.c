@@ -55,7 +55,7 @@ void ct_law_observe(ct_law_t *self, int64_t elapsed, ct_mat_t E, const double *z
     ct_disturbance_step(&self->disturbance, gains, residual);
 }
 
-static void add_input(const ct_law_t *self, ct_mat_t u, const ct_state_t *state)
+static inline void add_input(const ct_law_t *self, ct_mat_t u, const ct_state_t *state)
 {
     const ct_gains_t *gains = &self->store.gains;
     ct_mat_add_scaled(u, 1,

@@ -176,7 +176,7 @@ static ct_status_t take_turn(ct_simulation_t *self, member_t *member, ct_error_t
     ct_node_act(node);
     if (!node->spec->agent)
         memcpy(reference, node->role->output, p * sizeof *reference);
-    if (ct_node_trace(node, member->trace) >= self->flush_bytes)
+    if (member->trace && ct_node_trace(node, member->trace) >= self->flush_bytes)
         return ct_trace_flush(member->trace, error);
     return CT_OK;
 }

@@ -6,10 +6,7 @@ enum { TAG = 1, VERSION_FIELD = TAG + 1, INCARNATION_FIELD = TAG + 8 };
 
 static int64_t varint_size(uint64_t value)
 {
-    int64_t size = 1;
-    while (value >>= 7)
-        size++;
-    return size;
+    return (64 - __builtin_clzll(value | 1) + 6) / 7; /* Seven bits to a byte. */
 }
 
 /* Protobuf leaves out a number that is 0. */

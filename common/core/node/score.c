@@ -57,14 +57,19 @@ ct_score_t *ct_score_new(const ct_scenario_t *scenario, int64_t planned_ticks, c
 }
 
 /* Sums saturate, so that JSON can always hold them. */
+static double saturated(double value)
+{
+    return value < DBL_MAX ? value : DBL_MAX;
+}
+
 static inline void merge(ct_error_sums_t *to, ct_error_sums_t more)
 {
     to->count += more.count;
-    to->squares = to->squares + more.squares < DBL_MAX ? to->squares + more.squares : DBL_MAX;
+    to->squares = saturated(to->squares + more.squares);
     if (more.peak > to->peak)
-        to->peak = fmin(more.peak, DBL_MAX);
+        to->peak = saturated(more.peak);
     if (more.distance > to->distance)
-        to->distance = fmin(more.distance, DBL_MAX);
+        to->distance = saturated(more.distance);
 }
 
 static void halve_bins(ct_score_t *self)
