@@ -145,8 +145,15 @@ class FleetTest(unittest.TestCase):
         return (self.folder / f"{name}.log").read_text(errors="replace")
 
     def state(self, name):
-        """The node's saved state, or {} while it has none that can be read."""
+        """The node's saved state, which a slow disk leaves seconds old, or {} while it has none."""
         try:
             return json.loads((self.out / f"{name}.state").read_text().partition("\n")[2])
         except (OSError, ValueError):
             return {}
+
+    def fresh_state(self, name):
+        """A running node's state as of now or later. The next save may have begun already."""
+        for _ in range(2):
+            tick = self.state(name).get("ticks")
+            self.wait_until(f"{name} to save", lambda: self.state(name).get("ticks") != tick)
+        return self.state(name)

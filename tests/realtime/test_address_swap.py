@@ -35,7 +35,7 @@ class AddressSwap(NamedFleetTest):
             self.wait_for_news(name)
             self.wait_for_inputs(name, 10)
         self.assert_controlled("a1", before)
-        self.assertGreater(self.state("leader")["rejected"], 0)
+        self.assertGreater(self.fresh_state("leader")["rejected"], 0)
         for name in self.names:
             self.assertNotRegex(self.log(name), FALSE_ALARM)
 

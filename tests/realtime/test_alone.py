@@ -32,7 +32,7 @@ class Alone(RecordsTest):
                         self.state("a1")["resume"]["origin"] < 10)
         self.assert_controlled("a1", self.since)
         self.assertEqual(self.state("a1")["K"], self.saved["K"])
-        self.assertEqual(self.state("a1")["run"], self.state("leader")["run"])
+        self.assertEqual(self.state("a1")["run"], self.fresh_state("leader")["run"])
         self.assertNotIn("took up", self.log("leader"))
         self.stop("a1")
 

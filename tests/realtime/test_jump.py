@@ -36,7 +36,7 @@ class Jump(RecordsTest):
         for name in "a1", "a2":
             self.wait_until(f"{name} to swing with the reference", lambda: 0.95 < max(
                 abs(each.x[0]) for each in self.wait_for_inputs(name, 320)) < 1.05)
-        self.assertEqual(self.state("a1")["K"], gain)
+        self.assertEqual(self.fresh_state("a1")["K"], gain)
 
         for name in "a2", "a1", "leader":
             self.processes[name].terminate()

@@ -43,6 +43,7 @@ class LargeStatus(FleetTest):
         self.scenario["agents"] = {"a1": agents["a1"] | {"hears": ["leader"]}}
         self.start("leader")
         self.wait_for_inputs("a1", 4)
+        self.wait_until("a1 to save", lambda: self.state("a1"))
         self.assertGreater(len(json.dumps(self.state("a1")["links"], separators=",:")), 256 * 1024)
 
         health = [PROGRAMS / "cotrack", "health", self.folder / "watched.yaml", "--name", "a1"]

@@ -79,7 +79,7 @@ class OnChange(FleetTest):
             self.wait_until(f"{name} to know of the change",
                             lambda: max(self.rows(name), default=0) >= 450
                             and self.error(name, "zeta1", "v1") <= EXACT)
-        self.assertGreater(self.state("c1")["links"][0]["dropped"], 0)
+        self.assertGreater(self.fresh_state("c1")["links"][0]["dropped"], 0)
 
     def test_says_little_behind_waypoints(self):
         self.plan_fleet("on_change")

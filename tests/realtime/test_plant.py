@@ -30,7 +30,7 @@ class PlantTest(FleetTest):
         """The reference's amplitude is 1."""
         self.wait_until("a1 to track again", lambda: 0.99 < max(
             abs(each.x[0]) for each in self.wait_for_inputs("a1", 40)) < 1.01)
-        state = self.state("a1")
+        state = self.fresh_state("a1")
         self.assertEqual((state["phase"], state["K"], state["relearned"]), ("tracking", gain, 0))
 
     def stop(self):

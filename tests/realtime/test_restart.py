@@ -12,7 +12,8 @@ class Restart(FleetTest):
         self.kill("a1")
         self.start("a1")
         inputs = self.wait_for_inputs("a1", 100)
-        self.assertEqual((self.state("a1")["restarts"], self.state("a1")["K"]), (1, gain))
+        state = self.fresh_state("a1")
+        self.assertEqual((state["restarts"], state["K"]), (1, gain))
         self.assertLess(max(abs(each.x[0]) for each in inputs[-20:]), 1.001)
 
 
