@@ -27,7 +27,7 @@ class FullDisk(RecordsTest):
         self.assert_no_row_lost("a1", "a1.csv")
 
     def test_rows_that_never_find_room_are_counted(self):
-        self.scenario["ticks"] = 300
+        self.scenario["ticks"] = 500
         self.start_all()
         self.wait_until("a1 to reserve room", lambda: self.state("a1")["ticks"] > 60)
         self.disk.fill()
@@ -38,7 +38,7 @@ class FullDisk(RecordsTest):
         ticks, summary = self.ticks_in("a1.csv"), self.report()
         lost = summary["agents"]["a1"]["rows_lost"]
         self.assertGreater(lost, 0)
-        self.assertEqual(ticks, list(range(ticks[0], 300 - lost)))
+        self.assertEqual(ticks, list(range(ticks[0], 500 - lost)))
         self.assertRegex(summary["message"], "lost rows of the trace: .*a1")
         self.assertIn(f"has lost {lost} rows", str(summary["events"]))
 
