@@ -2,7 +2,6 @@
 
 #include "link.pb-c.h"
 #include "scenario.h"
-#include "state_packing.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
@@ -15,7 +14,6 @@ enum { TEXT_SIZE = 256 * 1024 };
 
 struct ct_wire {
     ct_estimate_t estimate;
-    char sender[CT_MAX_NAME + 1];
     size_t max_size;
     uint8_t *encoded;
     uint8_t *heap; /* What protobuf-c allocates from while decoding. */
@@ -56,6 +54,22 @@ void ct_wire_destroy(ct_wire_t **self)
 size_t ct_wire_max_size(const ct_wire_t *self)
 {
     return self->max_size;
+}
+
+static Cotrack__State encode_state(const ct_state_t *state)
+{
+    const ct_estimate_t *estimate = &state->estimate;
+    Cotrack__State out = COTRACK__STATE__INIT;
+    out.tick = estimate->tick;
+    out.origin = estimate->origin;
+    out.sequence = state->sequence;
+    out.e = ct_estimate_E(estimate).data;
+    out.f = ct_estimate_F(estimate).data;
+    out.zeta = ct_estimate_zeta(estimate).data;
+    out.n_e = estimate->q * estimate->q;
+    out.n_f = estimate->p * estimate->q;
+    out.n_zeta = estimate->q;
+    return out;
 }
 
 static Cotrack__Hello encode_hello(const ct_hello_t *hello, Cotrack__Terms *terms)
@@ -127,10 +141,17 @@ static Cotrack__Relay encode_relay(ct_wire_t *self, ct_orders_t orders)
     return out;
 }
 
-/* Returns the size, or 0 if the message is too long. */
-static size_t pack(ct_wire_t *self, const ct_message_t *message)
+/* get_packed_size costs half as much as packing, so it is skipped for the State of every tick. */
+static bool surely_fits(const ct_wire_t *self, const ct_message_t *message)
+{
+    return message->kind == CT_MESSAGE_STATE && message->state.estimate.q == self->estimate.q &&
+           message->state.estimate.p == self->estimate.p && strlen(message->sender) <= CT_MAX_NAME;
+}
+
+const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t *size)
 {
     Cotrack__Envelope envelope = COTRACK__ENVELOPE__INIT;
+    Cotrack__State state;
     Cotrack__Hello hello;
     Cotrack__Terms terms = COTRACK__TERMS__INIT;
     Cotrack__Refusal refusal = COTRACK__REFUSAL__INIT;
@@ -144,7 +165,10 @@ static size_t pack(ct_wire_t *self, const ct_message_t *message)
     envelope.incarnation = message->incarnation;
     switch (message->kind) {
     case CT_MESSAGE_STATE:
-        return ct_state_pack(self->encoded, self->max_size, message);
+        state = encode_state(&message->state);
+        envelope.body_case = COTRACK__ENVELOPE__BODY_STATE;
+        envelope.state = &state;
+        break;
     case CT_MESSAGE_HELLO:
         hello = encode_hello(&message->hello, &terms);
         envelope.body_case = COTRACK__ENVELOPE__BODY_HELLO;
@@ -191,15 +215,11 @@ static size_t pack(ct_wire_t *self, const ct_message_t *message)
         envelope.relay = &relay;
         break;
     }
-    if (cotrack__envelope__get_packed_size(&envelope) > self->max_size)
-        return 0;
-    return cotrack__envelope__pack(&envelope, self->encoded);
-}
-
-const void *ct_wire_encode(ct_wire_t *self, const ct_message_t *message, size_t *size)
-{
-    *size = pack(self, message);
-    return *size > 0 ? self->encoded : NULL;
+    if (!surely_fits(self, message) &&
+        cotrack__envelope__get_packed_size(&envelope) > self->max_size)
+        return NULL;
+    *size = cotrack__envelope__pack(&envelope, self->encoded);
+    return self->encoded;
 }
 
 static void *heap_take(void *context, size_t size)
@@ -236,28 +256,21 @@ static bool take_values(ct_mat_t to, const double *values, size_t count)
     return true;
 }
 
-static const char *check_state(const ct_state_t *state)
-{
-    const ct_estimate_t *estimate = &state->estimate;
-    if (!ct_estimate_is_finite(estimate))
-        return "a value is not finite";
-    if (!is_count(estimate->tick) || !is_count(state->sequence) ||
-        estimate->origin < CT_NO_ORIGIN || estimate->origin > estimate->tick ||
-        state->sequence > estimate->tick + 1)
-        return "a tick is out of range";
-    return NULL;
-}
-
 static const char *decode_state(ct_estimate_t estimate, const Cotrack__State *in, ct_state_t *out)
 {
     if (!take_values(ct_estimate_E(&estimate), in->e, in->n_e) ||
         !take_values(ct_estimate_F(&estimate), in->f, in->n_f) ||
         !take_values(ct_estimate_zeta(&estimate), in->zeta, in->n_zeta))
         return "E, F or zeta has the wrong size";
+    if (!ct_estimate_is_finite(&estimate))
+        return "a value is not finite";
+    if (!is_count(in->tick) || !is_count(in->sequence) || in->origin < CT_NO_ORIGIN ||
+        in->origin > in->tick || in->sequence > in->tick + 1)
+        return "a tick is out of range";
     estimate.tick = in->tick;
     estimate.origin = in->origin;
     *out = (ct_state_t){.estimate = estimate, .sequence = in->sequence};
-    return check_state(out);
+    return NULL;
 }
 
 static const char *decode_hello(const Cotrack__Hello *in, ct_hello_t *out)
@@ -359,8 +372,6 @@ const char *ct_wire_decode(ct_wire_t *self, const void *bytes, size_t size, ct_m
     *out = (ct_message_t){.sender = ""};
     if (size > self->max_size)
         return "it is too long";
-    if (ct_state_unpack(bytes, size, self->sender, self->estimate, out))
-        return check_state(&out->state);
     self->heap_used = 0;
     ProtobufCAllocator allocator = {.alloc = heap_take, .free = heap_keep, .allocator_data = self};
     const Cotrack__Envelope *in = cotrack__envelope__unpack(&allocator, size, bytes);
