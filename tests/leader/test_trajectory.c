@@ -119,7 +119,7 @@ Test(trajectory, obeys_E_between_waypoints_and_is_smooth_across_them)
     ct_leader_spec_t *spec = leader_through(points);
     ct_reference_t reference = start(spec);
     for (int i = 1; i < points.rows;) {
-        double predicted[Q];
+        double predicted[Q] = {0};
         ct_mat_apply(predicted, spec->E, ct_estimate_zeta(&reference.now).data);
         const double *v = state_at(&reference, reference.now.tick + 1);
         bool at_point = (double)reference.now.tick == CT_AT(points, i, 0);
@@ -163,7 +163,7 @@ Test(trajectory, go_to_leaves_smoothly_and_replaces_the_rest)
         cr_assert(before[1] > 0.01 && before[2] > 1e-4);
 
         while (told.now.tick < 30 + times[i]) {
-            double predicted[Q];
+            double predicted[Q] = {0};
             ct_mat_apply(predicted, spec->E, v);
             v = state_at(&told, told.now.tick + 1);
             cr_assert(v[0] >= -1 - 1e-9 && v[0] < 1.5, "it swings out to %g", v[0]);

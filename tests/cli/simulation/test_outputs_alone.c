@@ -70,7 +70,7 @@ static void assert_acts_as_dlqr(const char *text, int delay, const char *history
     world_run(&kicked, KICK + 1);
     world_run(&calm, KICK + 1);
     cr_assert(world_error(&calm, 1, 1) < ON_TRACK, "delay %d, history %s", delay, history);
-    double z[MAX_ORDER] = {0}, next[MAX_ORDER], u[MAX_ORDER], optimal[MAX_ORDER], effort = 0;
+    double z[MAX_ORDER] = {0}, next[MAX_ORDER], u[MAX_ORDER], optimal[MAX_ORDER] = {0}, effort = 0;
     ct_mat_fill(ct_mat_view(z, order, 1), 1);
     for (int t = 0; t < COMPARED; t++) {
         const double *with = next_input(&kicked), *without = next_input(&calm);

@@ -10,7 +10,7 @@ Test(scenario_trajectory, stands_for_E_and_F)
     const ct_scenario_t *s = READ(PATH, "leader.trajectory=[0 1 2]", "defaults.C=1");
     cr_assert(s->p == 2 && s->q == 12 && s->warning_count == 0);
     /* 1 + t + t^2/2 + ... + t^5/120 for the first output, and t for the second. */
-    double v[12] = {1, 0, 1, 1, 1, 0, 1, 0, 1, 0, 1, 0}, next[12], minus_y[2];
+    double v[12] = {1, 0, 1, 1, 1, 0, 1, 0, 1, 0, 1, 0}, next[12] = {0}, minus_y[2] = {0};
     ct_mat_apply(next, s->leader->E, v);
     ct_mat_apply(minus_y, s->leader->F, next);
     ASSERT_NEAR(minus_y[0], -163.0 / 60, 1e-15);
