@@ -32,8 +32,11 @@ class RecordsTest(FleetTest):
         """While the leader is down: by its state, the run began that much earlier."""
         state = self.state("leader")
         state["resume"]["started_ns"] -= age_s * 10**9
+        self.write_state("leader", state)
+
+    def write_state(self, name, state):
         text = json.dumps(state)
-        (self.out / "leader.state").write_text(
+        (self.out / f"{name}.state").write_text(
             f"cotrack-state 1 {zlib.crc32(text.encode()):08x}\n{text}")
 
     def tear_state(self, name):

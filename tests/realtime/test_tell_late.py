@@ -2,7 +2,6 @@
 import json
 import math
 import unittest
-import zlib
 
 from told_fleet import CUT, NODES, ToldFleetTest
 
@@ -71,11 +70,6 @@ class Late(ToldFleetTest):
         told = json.loads((self.out / "summary.json").read_text())["told"]
         self.assertEqual(len(told), MAX_ORDERS)
         self.assertIn("a1 -> a2", told[-1]["text"])
-
-    def write_state(self, name, state):
-        body = json.dumps(state).encode()
-        first_line = b"cotrack-state 1 %08x\n" % zlib.crc32(body)
-        (self.out / f"{name}.state").write_bytes(first_line + body)
 
 
 if __name__ == "__main__":

@@ -25,10 +25,7 @@ void ct_estimate_copy(ct_estimate_t *to, const ct_estimate_t *from)
 
 bool ct_estimate_is_finite(const ct_estimate_t *self)
 {
-    for (int i = 0, size = ct_estimate_size(self->q, self->p); i < size; i++)
-        if (!isfinite(self->values[i]))
-            return false;
-    return true;
+    return ct_mat_is_finite(ct_mat_view(self->values, ct_estimate_size(self->q, self->p), 1));
 }
 
 static bool is_close(ct_mat_t A, ct_mat_t B)

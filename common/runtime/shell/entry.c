@@ -45,11 +45,6 @@ ct_status_t ct_entry_renew_node(ct_shell_t *self, ct_error_t *error)
     return node->arena.failed ? CT_FAIL_MEMORY(error) : CT_OK;
 }
 
-static int64_t run_ns_now(const ct_shell_t *self)
-{
-    return ct_timebase_run_ns(ct_session_timebase(self->session), ct_clock_ns());
-}
-
 static bool is_past_the_end(const ct_shell_t *self, int64_t run_ns)
 {
     return run_ns / self->scenario->period_ns >= self->scenario->ticks;
@@ -82,7 +77,7 @@ static bool lead_saved_run(ct_shell_t *self)
 static void lead_listeners_run(ct_shell_t *self)
 {
     uint64_t run = ct_session_run(self->session);
-    int64_t run_ns = run_ns_now(self), off_ns = ct_saved_run_ns_by_wall_clock(self) - run_ns;
+    int64_t run_ns = ct_shell_run_ns(self), off_ns = ct_saved_run_ns_by_wall_clock(self) - run_ns;
     if (ct_json_id_at(self->saved, "run") == run && llabs(off_ns) > CT_CLOCK_STEP_NS)
         ct_events_add(&self->node->events, run_ns / self->scenario->period_ns, "clock", NULL,
                       "took up the time of its listeners; by its wall clock it would be %.1f s %s",
@@ -187,7 +182,7 @@ ct_status_t ct_entry_join(ct_shell_t *self, ct_error_t *error)
 
     bool returning = files_are_of_this_run(self);
     const json_t *saved = returning ? self->saved : NULL;
-    int64_t run_ns = run_ns_now(self), tick = 0;
+    int64_t run_ns = ct_shell_run_ns(self), tick = 0;
     if (returning || options->restarted || (run_ns > LATEST_START_NS && options->launcher < 0)) {
         tick = ct_max(run_ns / self->scenario->period_ns + 1, options->not_before);
         tick =

@@ -36,8 +36,7 @@ json_t *ct_saved_snapshot(const ct_shell_t *self)
 {
     ct_node_figures_t figures = ct_shell_figures(self);
     json_t *state = ct_node_report(self->node, &figures, SIZE_MAX);
-    int64_t run_ns = ct_timebase_run_ns(ct_session_timebase(self->session), ct_clock_ns());
-    json_int_t started_ns = ct_wall_clock_ns() - run_ns;
+    json_int_t started_ns = ct_wall_clock_ns() - ct_shell_run_ns(self);
     if (state && ct_node_save(self->node, state) && ct_steering_add_record(self->steering, state) &&
         json_object_update_new(json_object_get(state, "resume"),
                                json_pack("{so sI}", "incarnation",

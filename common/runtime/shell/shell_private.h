@@ -43,6 +43,12 @@ typedef struct {
     int64_t log_window_ends_ns;
 } ct_shell_t;
 
+/* Realtime: how far the run has come. */
+static inline int64_t ct_shell_run_ns(const ct_shell_t *self)
+{
+    return ct_timebase_run_ns(ct_session_timebase(self->session), ct_clock_ns());
+}
+
 /* steering.c */
 ct_status_t ct_steering_new(const ct_scenario_t *scenario, int node, ct_steering_t **out,
                             ct_error_t *error);

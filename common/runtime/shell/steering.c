@@ -214,7 +214,7 @@ static const char *staleness(const ct_shell_t *shell, const ct_order_t *order)
     if (order->number != orders.count + 1 ||
         (orders.count > 0 && order->at <= orders.items[orders.count - 1].at))
         return "another order has come first";
-    int64_t run_ns = ct_timebase_run_ns(ct_session_timebase(shell->session), ct_clock_ns());
+    int64_t run_ns = ct_shell_run_ns(shell);
     int64_t tick = ct_max(shell->node->tick, run_ns / shell->scenario->period_ns);
     int64_t notice = ct_order_notice(shell->scenario, order->number);
     return order->at - tick < notice ? "the order came too late for its tick" : NULL;
