@@ -21,7 +21,9 @@ class LiveControl(ControlTest):
         self.wait_at("a1", (2.3, -1.3))
         self.wait_at("a3", (0.7, 0.7))
         self.wait_for_text("#verdict", "Off reference: a3, a4.")
-        self.assertAlmostEqual(Plot(self.driver, "output-2").lines["reference"][0][-1][1], -2, 1)
+        self.wait_until(
+            lambda: abs(Plot(self.driver, "output-2").lines["reference"][0][-1][1] + 2) < 0.05,
+            "the plot to show the reference at -2")
 
         self.click("link:a1:a3")
         self.wait_at("a3", (3.7, -1.3))
